@@ -1,0 +1,7 @@
+export const MAX_COMMAND_BYTES = 64 * 1024;
+export const MAX_NESTING = 32;
+export const MAX_WAITING_COMMANDS = 1000;
+export const MAX_TIMEOUT = 24 * 60 * 60 * 1000;
+export const DEFAULT_TIMEOUT = 10_000;
+/** How long a command's id is remembered after its result. */
+export const ID_MEMORY = 10 * 60 * 1000;

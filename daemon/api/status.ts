@@ -1,0 +1,37 @@
+import Type, { type Static } from 'typebox';
+import { Flag } from './schema.js';
+
+const state = Type.Enum(['online', 'offline']);
+const error = Type.Optional(Type.String({ description: 'Why it is offline, and the cure.' }));
+const Names = (description: string) => Type.Optional(Type.Array(Type.String(), { description }));
+
+export const BridgeStatus = Type.Object({
+  state,
+  version: Type.String(),
+  readers: Names('Its readers.'),
+  fieldDetectors: Names('Its field detectors.'),
+  keys: Names('The names of its keys.'),
+});
+export type BridgeStatus = Static<typeof BridgeStatus>;
+
+export const ReaderStatus = Type.Object({
+  state,
+  tags: Type.Array(Type.String(), { description: 'The UIDs in the field.' }),
+  error,
+  model: Type.Optional(Type.String({ description: 'What the reader says it is.' })),
+  allow: Names('What it allows beyond the safe ops.'),
+  simulated: Flag('The reader is simulated.'),
+  taps: Type.Optional(Type.Integer({ description: 'Since the daemon started.' })),
+  errors: Type.Optional(
+    Type.Integer({ description: 'Failed commands, cut-off reads and losses of the reader.' }),
+  ),
+});
+export type ReaderStatus = Static<typeof ReaderStatus>;
+
+export const FieldStatus = Type.Object({
+  state,
+  field: Type.Boolean(),
+  sleeping: Type.Boolean(),
+  error,
+});
+export type FieldStatus = Static<typeof FieldStatus>;

@@ -1,0 +1,20 @@
+// Runs before start, test and pack, so that a fresh clone needs no step of its own.
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { root } from './outputs.js';
+
+// The install below runs this script again, as `prepare`.
+if (process.env.NTAG2MQTT_PREPARING) process.exit(0);
+
+if (!existsSync(join(root, 'node_modules', 'esbuild'))) {
+  console.error('Installing dependencies…');
+  const { status } = spawnSync('npm ci --include=dev --no-audit --no-fund --global=false', {
+    cwd: root,
+    shell: true,
+    stdio: ['ignore', 2, 2],
+    env: { ...process.env, NTAG2MQTT_PREPARING: '1' },
+  });
+  if (status !== 0) process.exit(status ?? 1);
+}
+await import('./build.js');
