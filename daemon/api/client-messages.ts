@@ -1,0 +1,82 @@
+// Anyone may publish on a broker, so what arrives is checked for the shape that listeners rely on. The full
+// schemas are not used: a newer bridge may send a chip or record type that this client has never heard of.
+import type { StatusOf } from './directory.js';
+import type { FieldEvent, TagEvent } from './events.js';
+import type { Result } from './results.js';
+import type { BridgeStatus } from './status.js';
+import type { DeviceAddress, DeviceKind } from './topics.js';
+
+export type Message =
+  | { type: 'bridge'; bridge: string; status: BridgeStatus | undefined }
+  | { type: 'device'; address: DeviceAddress; status: StatusOf[DeviceKind] | undefined }
+  | { type: 'tag'; event: TagEvent }
+  | { type: 'field'; event: FieldEvent }
+  | { type: 'result'; address: DeviceAddress; result: Result };
+
+type Json = Record<string, unknown>;
+
+const isObject = (value: unknown): value is Json =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+const isText = (value: unknown) => typeof value === 'string';
+const isListOf = (value: unknown, check: (item: unknown) => boolean) =>
+  Array.isArray(value) && value.every(check);
+const hasState = (body: Json) => body.state === 'online' || body.state === 'offline';
+
+const isBridgeStatus = (body: Json) =>
+  hasState(body) &&
+  [body.readers, body.fieldDetectors, body.keys].every((names) => isListOf(names ?? [], isText));
+
+const isDeviceStatus = (kind: DeviceKind, body: Json) =>
+  hasState(body) && (kind === 'field' || isListOf(body.tags, kind === 'sim' ? isObject : isText));
+
+const isTagEvent = (body: Json) =>
+  isText(body.id) &&
+  isText(body.uid) &&
+  (body.event === 'left' ||
+    (body.event === 'arrived' && (body.ndef === null || isListOf(body.ndef, isObject))));
+
+const isFieldEvent = (body: Json) =>
+  isText(body.id) && (body.event === 'field-on' || body.event === 'field-off');
+
+const isResult = ({ id, ok, data, error }: Json) =>
+  isText(id) &&
+  (ok === true
+    ? isObject(data)
+    : ok === false && isObject(error) && isText(error.code) && isText(error.message));
+
+function parse(payload: Buffer): Json {
+  try {
+    const body: unknown = JSON.parse(payload.toString());
+    return isObject(body) ? body : {};
+  } catch {
+    return {};
+  }
+}
+
+/** `path` is the topic without its base. Junk gives undefined; an empty status means that it was removed. */
+export function readMessage(path: string, payload: Buffer, retained: boolean): Message | undefined {
+  const [bridge = '', kind, name, channel] = path.split('/');
+  const body = parse(payload);
+  const removed = payload.length === 0;
+  if (kind === 'status' && name === undefined) {
+    if (!removed && !isBridgeStatus(body)) return undefined;
+    return { type: 'bridge', bridge, status: removed ? undefined : (body as BridgeStatus) };
+  }
+  if (!name || (kind !== 'reader' && kind !== 'field' && kind !== 'sim')) return undefined;
+  const address: DeviceAddress = { bridge, kind, name };
+  if (channel === 'status' && (removed || isDeviceStatus(kind, body))) {
+    return { type: 'device', address, status: removed ? undefined : (body as StatusOf[DeviceKind]) };
+  }
+  // Bridges never retain these, and one that somebody else retained would fire at every connect.
+  if (retained) return undefined;
+  if (channel === 'result' && isResult(body)) return { type: 'result', address, result: body as Result };
+  if (channel !== 'event') return undefined;
+  // A broker's access rules cover the topic, so it is the topic that says who is speaking.
+  if (kind === 'reader' && isTagEvent(body)) {
+    return { type: 'tag', event: { ...body, bridge, reader: name } as TagEvent };
+  }
+  if (kind === 'field' && isFieldEvent(body)) {
+    return { type: 'field', event: { ...body, bridge, detector: name } as FieldEvent };
+  }
+  return undefined;
+}

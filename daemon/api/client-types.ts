@@ -1,0 +1,62 @@
+import type { FieldCommand, ReaderCommand } from './commands.js';
+import type { BrokerOptions } from './connection.js';
+import type { ErrorInfo, NtagError } from './errors.js';
+import type { FieldEvent, TagEvent } from './events.js';
+import type { DataOf, DryRun, Result, resultData } from './results.js';
+import type { SimCommand } from './sim.js';
+import type { DeviceAddress } from './topics.js';
+
+export interface ClientOptions extends BrokerOptions {
+  /** Default: `ntag2mqtt`. */
+  baseTopic?: string;
+  /** Hear only this bridge. Default: all. */
+  bridge?: string;
+  /** Clients with the same group split the events between them. The broker must have shared subscriptions. */
+  shareGroup?: string;
+  /** How long past a command's own `timeout` to wait for its result. Default: 10000. */
+  grace?: number;
+}
+
+export interface ClientEvents {
+  /** Connected and subscribed, at first and after each loss. */
+  connect: [];
+  /** The broker cannot be reached, or is lost. Emitted again only when the reason changes. */
+  offline: [reason: NtagError];
+  tag: [event: TagEvent];
+  field: [event: FieldEvent];
+  /** The directory has changed, for this bridge or this device of it. */
+  status: [about: { bridge: string } | DeviceAddress];
+}
+
+export type Command = ReaderCommand | FieldCommand | SimCommand;
+
+export interface SendOptions {
+  /** Aborting cancels a command that still waits. One that has begun runs to its end and gives its result. */
+  signal?: AbortSignal;
+}
+
+type DataFor<Sent extends Command> = Sent extends { dryRun: true }
+  ? Sent['op'] extends 'sequence'
+    ? DataOf<'sequence'>
+    : Sent['op'] extends ChangingOp
+      ? DryRun
+      : PlainData<Sent['op']>
+  : PlainData<Sent['op']>;
+type PlainData<Op> = Op extends keyof typeof resultData ? DataOf<Op> : object;
+type ChangingOp = Exclude<
+  ReaderCommand['op'],
+  'info' | 'read' | 'readPages' | 'dump' | 'auth' | 'counter' | 'verify' | 'cancel'
+>;
+
+/** The result of one command. Checking `ok` gives either its op's `data` or an `error`. */
+export type ResultOf<Sent extends Command = Command> = Omit<Result, 'ok' | 'data' | 'error'> &
+  (
+    | { ok: true; data: DataFor<Sent>; error?: undefined }
+    | { ok: false; error: ErrorInfo; data?: Partial<DataFor<Sent>> }
+  );
+
+/** A reader as a function, whether it is behind a broker or in this process. Never rejects. */
+export type SendToReader = <const Sent extends ReaderCommand>(
+  command: Sent,
+  options?: SendOptions,
+) => Promise<ResultOf<Sent>>;

@@ -1,0 +1,117 @@
+import { NtagError } from './errors.js';
+import type { SimStatus } from './sim.js';
+import type { BridgeStatus, FieldStatus, ReaderStatus } from './status.js';
+import type { DeviceAddress, DeviceKind } from './topics.js';
+
+export interface StatusOf {
+  reader: ReaderStatus;
+  field: FieldStatus;
+  sim: SimStatus;
+}
+
+export interface BridgeEntry {
+  name: string;
+  online: boolean;
+  status: BridgeStatus;
+}
+
+export interface DeviceEntry<Kind extends DeviceKind = DeviceKind> extends DeviceAddress {
+  kind: Kind;
+  /** The device and its bridge are both online. A dead bridge leaves its devices' last statuses behind. */
+  online: boolean;
+  status: StatusOf[Kind];
+}
+
+/** What is on the broker now, from the retained statuses. It is empty while the client is disconnected. */
+export interface Directory {
+  bridges(): BridgeEntry[];
+  bridge(name: string): BridgeEntry | undefined;
+  devices<Kind extends DeviceKind>(kind: Kind): DeviceEntry<Kind>[];
+  device<Kind extends DeviceKind>(address: DeviceAddress & { kind: Kind }): DeviceEntry<Kind> | undefined;
+  /** The only device that fits. Throws `READER_OFFLINE` if there is none, `BAD_REQUEST` if there are several. */
+  find<Kind extends DeviceKind>(kind: Kind, wanted?: { bridge?: string; name?: string }): DeviceEntry<Kind>;
+}
+
+export const KIND_NAMES = { reader: 'reader', field: 'field detector', sim: 'simulated reader' };
+
+export function pathOf({ bridge, name }: DeviceAddress): string {
+  return `${bridge}/${name}`;
+}
+
+/** Whether a bridge still has this device: one that was dropped from the config may have left a status. */
+export function isListed(status: BridgeStatus, { kind, name }: DeviceAddress): boolean {
+  return (kind === 'field' ? status.fieldDetectors : status.readers)?.includes(name) ?? true;
+}
+
+export class LiveDirectory implements Directory {
+  readonly #bridges = new Map<string, BridgeStatus>();
+  readonly #devices = new Map<string, { address: DeviceAddress; status: StatusOf[DeviceKind] }>();
+
+  setBridge(name: string, status: BridgeStatus | undefined): void {
+    if (status) this.#bridges.set(name, status);
+    else this.#bridges.delete(name);
+  }
+
+  setDevice(address: DeviceAddress, status: StatusOf[DeviceKind] | undefined): void {
+    if (status) this.#devices.set(keyOf(address), { address, status });
+    else this.#devices.delete(keyOf(address));
+  }
+
+  clear(): void {
+    this.#bridges.clear();
+    this.#devices.clear();
+  }
+
+  bridges(): BridgeEntry[] {
+    return [...this.#bridges.keys()].sort().flatMap((name) => this.bridge(name) ?? []);
+  }
+
+  bridge(name: string): BridgeEntry | undefined {
+    const status = this.#bridges.get(name);
+    return status && { name, online: status.state === 'online', status };
+  }
+
+  devices<Kind extends DeviceKind>(kind: Kind): DeviceEntry<Kind>[] {
+    return [...this.#devices.values()]
+      .filter(({ address }) => address.kind === kind)
+      .flatMap(({ address }) => this.device({ ...address, kind }) ?? [])
+      .sort((a, b) => pathOf(a).localeCompare(pathOf(b)));
+  }
+
+  device<Kind extends DeviceKind>(address: DeviceAddress & { kind: Kind }): DeviceEntry<Kind> | undefined {
+    const status = this.#devices.get(keyOf(address))?.status as StatusOf[Kind] | undefined;
+    const owner = this.bridge(address.bridge);
+    if (!status || (owner && !isListed(owner.status, address))) return undefined;
+    const { bridge, kind, name } = address;
+    return { bridge, kind, name, online: owner?.online === true && status.state === 'online', status };
+  }
+
+  find<Kind extends DeviceKind>(
+    kind: Kind,
+    wanted: { bridge?: string; name?: string } = {},
+  ): DeviceEntry<Kind> {
+    // An offline reader still counts, so that unplugging one never sends a write to its neighbour.
+    const reachable = this.devices(kind).filter(({ bridge }) => this.bridge(bridge)?.online);
+    const [only, ...others] = reachable.filter(
+      ({ bridge, name }) => bridge === (wanted.bridge || bridge) && name === (wanted.name || name),
+    );
+    if (only && others.length === 0) return only;
+    if (only) {
+      const choices = listOf([only, ...others]);
+      throw new NtagError('BAD_REQUEST', `There are several ${KIND_NAMES[kind]}s: ${choices}. Name one.`);
+    }
+    const named = wanted.name ? ` named "${wanted.name}"` : '';
+    const where = wanted.bridge ? ` on the bridge "${wanted.bridge}"` : '';
+    const cure = reachable.length > 0 ? `There is: ${listOf(reachable)}.` : 'Is the daemon running?';
+    throw new NtagError('READER_OFFLINE', `No ${KIND_NAMES[kind]}${named} is online${where}. ${cure}`);
+  }
+}
+
+function keyOf(address: DeviceAddress): string {
+  return `${address.kind}/${pathOf(address)}`;
+}
+
+function listOf(devices: DeviceAddress[]): string {
+  const more = devices.length > 10 ? ` and ${devices.length - 10} more` : '';
+  return devices.slice(0, 10).map(pathOf).join(', ') + more;
+}
