@@ -11,6 +11,16 @@ export const BridgeStatus = Type.Object({
   readers: Names('Its readers.'),
   fieldDetectors: Names('Its field detectors.'),
   keys: Names('The names of its keys.'),
+  instance: Type.Optional(Type.String({ description: 'Different each time the daemon starts.' })),
+  started: Type.Optional(Type.String({ description: 'When it started: ISO 8601, UTC.' })),
+  discoveryPrefix: Type.Optional(
+    Type.String({ description: 'Where it announces itself to Home Assistant, if it does.' }),
+  ),
+  badCommands: Type.Optional(Type.Integer({ description: 'Commands refused before they reached a device.' })),
+  droppedEvents: Type.Optional(Type.Integer({ description: 'Events that a full outbox gave up.' })),
+  storageError: Type.Optional(
+    Type.String({ description: 'Why the data directory cannot be written. Taps go on all the same.' }),
+  ),
 });
 export type BridgeStatus = Static<typeof BridgeStatus>;
 

@@ -1,7 +1,15 @@
 export const DEFAULT_BASE_TOPIC = 'ntag2mqtt';
 
-export type DeviceKind = 'reader' | 'field' | 'sim';
-export type Channel = 'status' | 'event' | 'command' | 'result' | 'scan';
+/** The name of a bridge, device or key: one level of a topic, and safe as the name of a folder. */
+export const NAME_PATTERN = '^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$';
+/** One or more levels without wildcards. */
+export const TOPIC_PATTERN = '^[A-Za-z0-9_.-]+(?:/[A-Za-z0-9_.-]+)*$';
+/** The level under the base where MQTT 5 response topics live. No bridge may have this name. */
+export const REPLY_LEVEL = 'reply';
+
+export const DEVICE_KINDS = ['reader', 'field', 'sim'] as const;
+export type DeviceKind = (typeof DEVICE_KINDS)[number];
+export type Channel = 'status' | 'event' | 'command' | 'result' | 'scan' | 'last';
 
 export interface DeviceAddress {
   bridge: string;
@@ -17,7 +25,31 @@ export class Topics {
     return `${this.base}/${bridge}/status`;
   }
 
+  /** Any message here makes the bridge publish its statuses again, which shows that it is alive. */
+  probe(bridge: string): string {
+    return `${this.base}/${bridge}/probe`;
+  }
+
   device({ bridge, kind, name }: DeviceAddress, channel: Channel): string {
     return `${this.base}/${bridge}/${kind}/${name}/${channel}`;
+  }
+
+  /** A filter for one channel of every device of a bridge. */
+  everyDevice(bridge: string, channel: Channel): string {
+    return `${this.base}/${bridge}/+/+/${channel}`;
+  }
+
+  /** The reverse of `device`. Undefined for any other topic. */
+  parseDevice(topic: string): { address: DeviceAddress; channel: string } | undefined {
+    if (!topic.startsWith(`${this.base}/`)) return undefined;
+    const [bridge, level, name, channel, ...rest] = topic.slice(this.base.length + 1).split('/');
+    const kind = DEVICE_KINDS.find((known) => known === level);
+    if (!bridge || !kind || !name || !channel || rest.length > 0) return undefined;
+    return { address: { bridge, kind, name }, channel };
+  }
+
+  /** Whether a result may be copied there. Anywhere else, a sender could borrow the daemon's rights. */
+  isReply(topic: string): boolean {
+    return topic.startsWith(`${this.base}/${REPLY_LEVEL}/`) && !/[+#\p{Cc}]/u.test(topic);
   }
 }

@@ -1,0 +1,14 @@
+// The types of what scripts/build-validators.js compiles from the schemas.
+import type { FieldCommand, ReaderCommand } from './commands.js';
+import type { ConfigFile } from './config.js';
+import type { Validator } from './faults.js';
+import type { NdefRecord } from './records.js';
+import type { SimCommand } from './sim.js';
+import type { DumpInput } from './tag.js';
+
+export const isReaderCommand: Validator<ReaderCommand>;
+export const isFieldCommand: Validator<FieldCommand>;
+export const isSimCommand: Validator<SimCommand>;
+export const isNdefRecord: Validator<NdefRecord>;
+export const isDump: Validator<DumpInput>;
+export const isConfigFile: Validator<ConfigFile>;

@@ -1,0 +1,16 @@
+import { CommanderError } from 'commander';
+import { hasCode, messageOf } from '../api/errors.js';
+
+const FAILED = 1;
+const BAD_USAGE = 2;
+
+/** Tells the user what went wrong, without a stack trace, and sets the exit status. */
+export function reportFailure(thrown: unknown): void {
+  if (thrown instanceof CommanderError) {
+    // Commander has printed its message, the help or the version by now.
+    process.exitCode = thrown.exitCode === 0 ? 0 : BAD_USAGE;
+    return;
+  }
+  console.error(`ntag2mqtt: ${messageOf(thrown)}`);
+  process.exitCode = hasCode(thrown, 'BAD_REQUEST') ? BAD_USAGE : FAILED;
+}
