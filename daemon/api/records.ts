@@ -4,21 +4,28 @@ import { Closed, Flag, Hex, TaggedUnion } from './schema.js';
 
 const Text = (description: string) => Type.String({ description });
 const OptionalText = (description: string) => Type.Optional(Text(description));
+const OptionalHex = (description: string, minBytes?: number, maxBytes?: number) =>
+  Type.Optional(Hex(description, minBytes, maxBytes));
+
+const ids = {
+  id: OptionalText("The record's id."),
+  idHex: OptionalHex('In place of id, when the id is not UTF-8.', 1, 255),
+};
 
 function Kind<Name extends string, Fields extends TProperties>(
   name: Name,
   description: string,
   fields: Fields,
 ) {
-  return Closed({ type: Type.Literal(name), id: OptionalText("The record's id."), ...fields }, description);
+  return Closed({ type: Type.Literal(name), ...ids, ...fields }, description);
 }
 
 const content = {
   text: OptionalText('The content as text. On read, only when it is UTF-8.'),
-  hex: Type.Optional(Hex('The content as bytes. If both are given they must agree.')),
+  hex: OptionalHex('The content as bytes. If both are given they must agree.'),
 };
 
-const Wifi = Kind('wifi', 'A Wi-Fi network to join.', {
+const wifi = {
   ssid: Text("The network's name."),
   password: OptionalText('Anyone who can read the tag can read this.'),
   auth: Type.Optional(
@@ -26,12 +33,46 @@ const Wifi = Kind('wifi', 'A Wi-Fi network to join.', {
       description: 'Default: wpa2 with a password, open without.',
     }),
   ),
-});
+  encryption: Type.Optional(
+    Type.Enum(['none', 'wep', 'tkip', 'aes', 'aes/tkip'], {
+      description: 'Default: the usual one for auth. On read, only when it is another.',
+    }),
+  ),
+  mac: OptionalHex('The MAC address that the credential is for. Default: any.', 6, 6),
+  extraHex: OptionalHex("The credential's other attributes, byte for byte."),
+  outerHex: OptionalHex('The attributes beside the credential, byte for byte.'),
+};
 
-const Bluetooth = Kind('bluetooth', 'A Bluetooth device to pair with.', {
+const bluetooth = {
   address: Hex('Such as 02:11:22:33:44:55.', 6, 6),
   name: OptionalText("The device's name."),
   le: Flag('Bluetooth Low Energy.'),
+  nameShortened: Flag("The name is only the start of the device's name."),
+  deviceClass: OptionalHex('The class of device, such as 240404 for a headset.', 3, 3),
+  randomAddress: Flag('With le: the address is a random one, not a public one.'),
+  role: Type.Optional(
+    Type.Enum(['peripheral', 'central', 'preferPeripheral', 'preferCentral'], {
+      description: 'With le. Default: peripheral. On read, only when it is another.',
+    }),
+  ),
+  extraHex: OptionalHex('The other data structures, byte for byte.'),
+};
+
+const power = Type.Optional(
+  Type.Enum(['inactive', 'active', 'activating', 'unknown'], {
+    description: "The state of the carrier's radio. Default: active. On read, only when it is another.",
+  }),
+);
+
+const Carrier = TaggedUnion('type', [
+  Kind('wifi', 'A Wi-Fi network on offer.', { ...wifi, power }),
+  Kind('bluetooth', 'A Bluetooth device on offer.', { ...bluetooth, power }),
+]);
+
+const Raw = Kind('raw', 'Any record, byte for byte.', {
+  tnf: Type.Integer({ minimum: 0, maximum: 7, description: 'The type name format.' }),
+  typeHex: OptionalHex("The record's type.", 0, 255),
+  hex: OptionalHex('The payload.'),
 });
 
 export const NdefRecord = TaggedUnion('type', [
@@ -41,10 +82,13 @@ export const NdefRecord = TaggedUnion('type', [
     lang: OptionalText('A language tag. Default: en.'),
     encoding: Type.Optional(Type.Enum(['utf-8', 'utf-16'], { description: 'On read, only when utf-16.' })),
   }),
-  Wifi,
-  Bluetooth,
+  Kind('wifi', 'A Wi-Fi network to join.', wifi),
+  Kind('bluetooth', 'A Bluetooth device to pair with.', bluetooth),
   Kind('vcard', 'A contact: either the vCard itself, or fields to make one from.', {
     vcard: OptionalText('The text of the vCard.'),
+    mime: Type.Optional(
+      Type.Enum(['text/vcard', 'text/x-vcard'], { description: 'On read, only when text/x-vcard.' }),
+    ),
     name: OptionalText('On write only.'),
     phone: OptionalText('On write only.'),
     email: OptionalText('On write only.'),
@@ -60,21 +104,17 @@ export const NdefRecord = TaggedUnion('type', [
       Type.Record(Type.String(), Type.String(), { description: 'Text by language tag.' }),
     ),
     action: Type.Optional(Type.Enum(['do', 'save', 'edit'], { description: 'What the phone should offer.' })),
+    extra: Type.Optional(Type.Array(Raw, { description: "The poster's other records, such as an icon." })),
   }),
   Kind('handover', 'A choice of ways to connect.', {
-    carriers: Type.Array(TaggedUnion('type', [Wifi, Bluetooth]), {
-      description: 'wifi or bluetooth records.',
-    }),
+    carriers: Type.Array(Carrier, { description: 'wifi or bluetooth records, the preferred one first.' }),
+    version: OptionalText('Of Connection Handover. Default: 1.2. On read, only when it is another.'),
   }),
   Kind('homeAssistant', "On write only: the records that Home Assistant's phone apps write.", {
     tagId: OptionalText('Made up if missing.'),
   }),
   Kind('empty', 'An empty record.', {}),
-  Kind('raw', 'Any record, byte for byte.', {
-    tnf: Type.Integer({ minimum: 0, maximum: 7, description: 'The type name format.' }),
-    typeHex: Type.Optional(Hex("The record's type.", 0, 255)),
-    hex: Type.Optional(Hex('The payload.')),
-  }),
+  Raw,
 ]);
 export type NdefRecord = Static<typeof NdefRecord>;
 export type RecordOf<Name extends NdefRecord['type']> = Extract<NdefRecord, { type: Name }>;
