@@ -1,0 +1,72 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { messageOf, NtagError } from '../api/errors.js';
+import type { Port, PortListener } from '../base/port.js';
+
+const LAST_BYTES_MS = 200;
+
+/** `serialport` gives no error codes, only the system's words. */
+export function explainSerialFailure(path: string, message: string): string {
+  if (/no such (file|device)|file not found/i.test(message)) {
+    return `There is no serial port ${path}. Plug the device in, or run "ntag2mqtt doctor" to list the ports.`;
+  }
+  if (/permission denied|not permitted/i.test(message)) {
+    return `This user may not open ${path}. Join the port's group (usually: sudo usermod -aG dialout $USER), then log in again.`;
+  }
+  if (/cannot lock|busy|access denied/i.test(message)) {
+    return `${path} is in use by another program. Stop that program; "ntag2mqtt doctor" can name it.`;
+  }
+  if (/inappropriate ioctl|is a directory/i.test(message)) {
+    return `${path} is not a serial port. Run "ntag2mqtt doctor" to list the ports.`;
+  }
+  return `Cannot open ${path}: ${message}`;
+}
+
+export async function openSerialPort(path: string, listener: PortListener): Promise<Port> {
+  const serial = await connect(path).catch((error: unknown) => {
+    throw new NtagError('READER_OFFLINE', explainSerialFailure(path, messageOf(error)));
+  });
+
+  let ended = false;
+  const lose = () => {
+    if (ended) return;
+    ended = true;
+    listener.lost(`${path} was disconnected. Check its cable.`);
+  };
+  serial.on('error', lose).on('close', lose);
+  serial.on('data', (bytes: Buffer) => {
+    if (!ended) listener.data(bytes);
+  });
+
+  // Bytes go to the binding, because the stream would hold them, and a drain, for ever once the port is gone.
+  let written = Promise.resolve();
+  return {
+    write(bytes) {
+      const copy = Buffer.from(bytes);
+      written = written.then(() => serial.port?.write(copy)).catch(lose);
+    },
+    async setBaudRate(baudRate) {
+      try {
+        await written;
+        await serial.port?.drain();
+        await serial.port?.update({ baudRate });
+      } catch (error) {
+        throw new NtagError('READER_OFFLINE', `${path} cannot run at ${baudRate} baud: ${messageOf(error)}`);
+      }
+    },
+    async close() {
+      ended = true;
+      // A device that has stopped reading must not hold up the close, so the last bytes get only a moment.
+      await Promise.race([written, delay(LAST_BYTES_MS, undefined, { ref: false })]);
+      await new Promise((resolve) => serial.close(resolve));
+    },
+  };
+}
+
+async function connect(path: string) {
+  // Imported here, so that a daemon without serial devices never loads the native module.
+  const { SerialPort } = await import('serialport');
+  const serial = new SerialPort({ path, baudRate: 115200, autoOpen: false });
+  await promisify(serial.open.bind(serial))();
+  return serial;
+}
