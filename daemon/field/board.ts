@@ -1,0 +1,48 @@
+import { messageOf } from '../api/errors.js';
+import { pause } from '../base/clock.js';
+import { type BoardOptions, Connection } from './connection.js';
+import type { PinListener } from './protocol.js';
+
+const RETRY_DELAY = 1000;
+
+/** A board that detectors share. It stays connected, or keeps trying, while any of them runs. */
+export class Board {
+  readonly pins = new Map<number, PinListener>();
+  #users = 0;
+  #connection: Connection | undefined;
+  #stopper: AbortController | undefined;
+  #running = Promise.resolve();
+
+  constructor(readonly options: BoardOptions) {}
+
+  acquire(): void {
+    this.#users += 1;
+    if (this.#users > 1) return;
+    const { signal } = (this.#stopper = new AbortController());
+    this.#running = this.#running.then(() => this.#keepConnected(signal));
+  }
+
+  async release(): Promise<void> {
+    this.#users -= 1;
+    if (this.#users > 0) return;
+    this.#stopper?.abort();
+    this.#connection?.end();
+    await this.#running;
+  }
+
+  setSleep(pin: number, sleeping: boolean): void {
+    this.#connection?.setSleep(pin, sleeping);
+  }
+
+  async #keepConnected(stopped: AbortSignal): Promise<void> {
+    while (!stopped.aborted) {
+      this.#connection = new Connection(this.options, this.pins, (reason) => this.#offline(reason));
+      await this.#connection.run().catch((error: unknown) => this.#offline(messageOf(error)));
+      await pause(this.options.clock, RETRY_DELAY, stopped);
+    }
+  }
+
+  #offline(reason: string): void {
+    for (const pin of this.pins.values()) pin.offline(reason);
+  }
+}
