@@ -1,0 +1,119 @@
+import { concatBytes } from '../../api/bytes.js';
+import type { SimField } from '../radio/field.js';
+import { ACK, checkCrc, nibbleOf, withCrc, type Frame } from '../radio/frame.js';
+import { Initiator } from '../radio/initiator.js';
+import { COMP_WRITE, READ, WRITE } from '../tag/commands.js';
+import { MAX_FRAME_DATA } from './frames.js';
+
+export const STATUS = {
+  ok: 0x00,
+  timeout: 0x01,
+  crcError: 0x02,
+  collision: 0x06,
+  overflow: 0x0e,
+  wrongFormat: 0x13,
+  mifareAuthFailed: 0x14,
+  notAcceptable: 0x27,
+};
+
+const TX_MODE = 0x6302;
+const RX_MODE = 0x6303;
+const CONTROL = 0x633c;
+const BIT_FRAMING = 0x633d;
+const CRC_ENABLED = 0x80;
+/** The speed and framing bits of TX_MODE, all zero for type A at 106 kbit/s. */
+const OTHER_MODULATION = 0x73;
+const LAST_BITS = 0x07;
+const MIFARE_AUTH = [0x60, 0x61];
+/** An answer's frame also holds the direction, the command and the status. */
+const MAX_ANSWER = MAX_FRAME_DATA - 3;
+
+/** A status byte, then any data. */
+export type Outcome = Uint8Array;
+export const outcome = (status: number, data: ArrayLike<number> = []): Outcome => concatBytes([status], data);
+
+/** The PN532's contactless unit: its registers, and the two ways of passing a command to a tag. */
+export class Pn532Radio extends Initiator {
+  /** How long it waits for a tag's answer, in milliseconds. */
+  timeout = 51.2;
+  /** How often it repeats a command that got no answer. */
+  retries = 0;
+  /** Milliseconds spent so far on answers that never came. */
+  waitTime = 0;
+  readonly #registers = new Map<number, number>();
+
+  constructor(field: SimField) {
+    super(field);
+    this.prepareSelection();
+  }
+
+  readRegister(address: number): number {
+    return this.#registers.get(address) ?? 0;
+  }
+
+  writeRegister(address: number, value: number): void {
+    this.#registers.set(address, value);
+  }
+
+  /** The firmware sets the unit up afresh for every selection, undoing what the host wrote. */
+  prepareSelection(): void {
+    this.#registers.set(TX_MODE, CRC_ENABLED).set(RX_MODE, CRC_ENABLED).set(BIT_FRAMING, 0);
+  }
+
+  /** InCommunicateThru: the bytes go out as the registers say. */
+  communicate(bytes: Uint8Array): Outcome {
+    const lastBits = this.readRegister(BIT_FRAMING) & LAST_BITS;
+    const addsCrc = this.readRegister(TX_MODE) & CRC_ENABLED;
+    return this.#receive(this.#transceive(addsCrc ? withCrc(bytes) : { bytes, lastBits }));
+  }
+
+  /** InDataExchange with a MIFARE target: the firmware interprets the command, and knows only a few. */
+  exchangeMifare(command: Uint8Array): Outcome {
+    const [code = 0] = command;
+    const head = command.subarray(0, 2);
+    if (code === WRITE) return this.#expectAcks(command);
+    if (code === COMP_WRITE) return this.#expectAcks(head, command.subarray(2));
+    if (code === READ) {
+      const answers = this.#transceive(withCrc(command));
+      return answers[0]?.lastBits ? outcome(STATUS.wrongFormat) : this.#receive(answers);
+    }
+    if (!MIFARE_AUTH.includes(code)) return outcome(STATUS.notAcceptable);
+    this.#transceive(withCrc([code, command[1] ?? 0]));
+    return outcome(STATUS.mifareAuthFailed);
+  }
+
+  /** InDataExchange with an ISO 14443-4 target: the firmware wraps the APDU in an information block. */
+  exchangeApdu(apdu: Uint8Array): Outcome {
+    const answer = this.#receive(this.#transceive(withCrc([0x02, ...apdu])));
+    return concatBytes(answer.subarray(0, 1), answer.subarray(2));
+  }
+
+  #transceive(frame: Frame): Frame[] {
+    const audible = frame.bytes.length > 0 && !(this.readRegister(TX_MODE) & OTHER_MODULATION);
+    for (let attempt = 0; attempt <= this.retries; attempt++) {
+      const answers = audible ? this.transmit(frame) : [];
+      const workTime = answers[0]?.workTime ?? 0;
+      if (answers.length > 0 && workTime <= this.timeout) return answers;
+      this.waitTime += this.timeout;
+    }
+    return [];
+  }
+
+  #receive([answer, ...others]: Frame[]): Outcome {
+    if (!answer) return outcome(STATUS.timeout);
+    if (others.length > 0) return outcome(STATUS.collision);
+    this.writeRegister(CONTROL, (this.readRegister(CONTROL) & ~LAST_BITS) | (answer.lastBits ?? 0));
+    const data = this.readRegister(RX_MODE) & CRC_ENABLED ? checkCrc(answer) : answer.bytes;
+    if (!data) return outcome(STATUS.crcError);
+    return data.length > MAX_ANSWER ? outcome(STATUS.overflow) : outcome(STATUS.ok, data);
+  }
+
+  #expectAcks(...parts: Uint8Array[]): Outcome {
+    for (const part of parts) {
+      const [answer] = this.#transceive(withCrc(part));
+      if (!answer) return outcome(STATUS.timeout);
+      if (nibbleOf(answer) !== ACK) return outcome(STATUS.wrongFormat);
+    }
+    return outcome(STATUS.ok);
+  }
+}
