@@ -60,7 +60,7 @@ export class SleepControl {
     } else if (current) {
       this.#confirmed = sleeping;
       current.answer(success(current.command, { sleeping }));
-      if (this.#current) this.#request();
+      if (this.#queue.size > 0) this.#request();
     }
   }
 

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { isOnline, on } from '../field/support.js';
 import { missing } from '../support/outside.js';
 import { assertOneField, useBench } from './firmware/bench.js';
+import { CYCLES_PER_MICROSECOND } from './firmware/uno.js';
 
 const hex = process.env.NTAG2MQTT_FIRMATA_HEX;
 const firmata = (query) => `sim:?protocol=firmata&${query}`;
@@ -47,6 +48,23 @@ describe('StandardFirmata, between a tag and a detector', function () {
     uno.pins[1].pull(true);
     await clock.advance(10);
     assert.deepEqual([detectors[0].events, detectors[1].events], [[], [on]]);
+  });
+
+  // The figure in docs/field-detect.md.
+  it('catches every pulse of 20 µs, but not every one of 10 µs', async () => {
+    const { clock, tag, uno, detector } = await bench({ urls: [firmata('pin=2&holdOff=0')] });
+    async function caught(micros) {
+      for (let pulse = 0; pulse < 100; pulse++) {
+        tag.fd.pull(true);
+        uno.runCycles(micros * CYCLES_PER_MICROSECOND);
+        tag.fd.pull(false);
+        uno.runCycles((2500 + pulse) * CYCLES_PER_MICROSECOND);
+      }
+      await clock.advance(1);
+      return detector.events.splice(0).length / 2;
+    }
+    assert.equal(await caught(20), 100);
+    assert.ok((await caught(10)) < 100);
   });
 
   it('names the pin that an Uno does not have', async () => {

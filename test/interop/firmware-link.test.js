@@ -84,11 +84,11 @@ describe('the firmware, on its serial port', function () {
   });
 
   it('keeps every edge of a burst that fits its buffer, with its time', () => {
-    toggle(0, 64, 100);
+    toggle(0, 64, 30);
     const edges = edgesIn(drain());
     assert.equal(edges.map(([, , field]) => field).join(''), '10'.repeat(32));
     for (const [index, [, , , micros]] of edges.entries()) {
-      assert.ok(Math.abs(micros - edges[0][3] - index * 100) <= 24, `edge ${index} at ${micros}`);
+      assert.ok(Math.abs(micros - edges[0][3] - index * 30) <= 24, `edge ${index} at ${micros}`);
     }
   });
 
@@ -102,6 +102,14 @@ describe('the firmware, on its serial port', function () {
 
       toggle(0, 1, 50);
       assert.deepEqual(withoutTimes(drain()), [`EDGE 0 ${1 - (count % 2)}`]);
+    });
+  }
+
+  for (const count of [40, 41]) {
+    it(`ends in the right state after ${count} edges that come too fast to tell apart`, () => {
+      toggle(0, count, 5);
+      const fields = edgesIn(drain()).map(([, , field]) => field);
+      assert.match(fields.join(''), count % 2 ? /^(10)*1$/ : /^(10)+$/);
     });
   }
 

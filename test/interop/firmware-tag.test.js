@@ -4,7 +4,7 @@ import { silentLog } from '#daemon/base/log.js';
 import { Pn532Reader } from '#daemon/readers/pn532/reader.js';
 import { SimField, SimPn532 } from '#daemon/sim/index.js';
 import { on } from '../field/support.js';
-import { assertOneField, FDP_CONF, useBench } from './firmware/bench.js';
+import { assertOneField, useBench } from './firmware/bench.js';
 import { CYCLES_PER_MICROSECOND } from './firmware/uno.js';
 
 describe('the firmware, between a tag and a detector', function () {
@@ -20,7 +20,7 @@ describe('the firmware, between a tag and a detector', function () {
   };
   for (const [mode, durations] of Object.entries(lowFor)) {
     it(`shows the FD mode ${mode}`, async () => {
-      const { clock, detector, wave } = await bench({ urls: ['sim:?holdOff=0'], config: FDP_CONF[mode] });
+      const { clock, detector, wave } = await bench({ urls: ['sim:?holdOff=0'], mode });
       for (const reach of ['field', 'request', 'select']) {
         await wave({ duration: 30, reach });
         await clock.advance(10);
@@ -89,9 +89,7 @@ describe('the firmware, between a tag and a detector', function () {
     await wave({ duration: 50, burst: 50 });
     await clock.advance(10);
 
-    const [first, last] = uno.lines
-      .filter((line) => line.startsWith('EDGE'))
-      .map((line) => line.split(' ')[3]);
+    const [first, last] = uno.edgeTimes;
     assert.ok(first > 4_294_900_000 && last < 50_000, `${first} and ${last} lie either side of the wrap`);
     assertOneField(detector.events, 50);
   });
@@ -104,7 +102,7 @@ describe('the firmware, between a tag and a detector', function () {
     }
     await clock.advance(500);
 
-    const sent = uno.lines.filter((line) => line.startsWith('EDGE')).length;
+    const sent = uno.edgeTimes.length;
     assert.deepEqual(detector.status, {
       state: 'online',
       field: false,

@@ -48,7 +48,10 @@ export class FirmataPin {
 
   modeReported(mode: number | undefined, written: number | undefined): void {
     // Setting the mode of a pin that is not there would write past the end of the board's tables.
-    if (mode === undefined) return this.#unusable();
+    if (mode === undefined) {
+      this.#unusable();
+      return;
+    }
 
     const asWanted = mode === (this.#sleeping ? OUTPUT : INPUT) && written === 0;
     this.#ready = asWanted && (this.#ready || this.#setups > 0);

@@ -28,8 +28,8 @@ class FirmataConversation implements Conversation {
   }
 
   poll(): void {
-    if (!this.#greeted) return this.#send(askVersion());
-    for (const pin of this.#pins.values()) pin.poll();
+    if (!this.#greeted) this.#send(askVersion());
+    else for (const pin of this.#pins.values()) pin.poll();
   }
 
   setSleep(pin: number, sleeping: boolean): void {

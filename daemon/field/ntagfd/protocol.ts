@@ -14,6 +14,7 @@ export const ntagfd: Protocol = {
 class NtagfdConversation implements Conversation {
   readonly #parser = new LineParser();
   #version: number | undefined;
+  #warned = false;
 
   constructor(private readonly wire: Wire) {}
 
@@ -32,19 +33,21 @@ class NtagfdConversation implements Conversation {
   }
 
   #handle(line: Line): void {
-    if (line.kind === 'greeting') return this.#greeted(line.version, line.channels);
-    if ((this.#version ?? VERSION) !== VERSION) return;
+    const understood = (this.#version ?? VERSION) === VERSION;
+    if (line.kind === 'greeting') this.#greeted(line.version, line.channels);
+    else if (!understood) return;
+    else if (line.kind === 'lost') this.#lost(line.count);
+    else if (line.kind === 'state') this.wire.pins.get(line.channel)?.state(line);
+    else this.wire.pins.get(line.channel)?.edge(line.field, line.micros);
+  }
 
-    const { pins, log } = this.wire;
-    switch (line.kind) {
-      case 'state':
-        return pins.get(line.channel)?.state(line);
-      case 'edge':
-        return pins.get(line.channel)?.edge(line.field, line.micros);
-      case 'lost':
-        log.warn({ count: line.count }, 'The board lost edges. Check the pull-up and the wire for noise.');
-        for (const pin of pins.values()) pin.lost(line.count);
+  #lost(count: number): void {
+    // A noisy wire overflows many times a second, so from here on only the status counts.
+    if (!this.#warned) {
+      this.wire.log.warn({ count }, 'The board lost edges. Check that each of its FD inputs has a pull-up.');
     }
+    this.#warned = true;
+    for (const pin of this.wire.pins.values()) pin.lost(count);
   }
 
   #greeted(version: number, channels: number): void {

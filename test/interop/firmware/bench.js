@@ -6,8 +6,13 @@ import { EmulatedUno } from './uno.js';
 
 /** CFG0 of an NTAG213F: SLEEP_EN is bit 3 of its first byte, and FDP_CONF bits 1 and 0. */
 const CFG0 = 0x29;
-export const FDP_CONF = { off: 0, startOfFrame: 1, selection: 2, fieldPresence: 3 };
-export const SLEEP_EN = 8;
+const FDP_CONF = { off: 0, startOfFrame: 1, selection: 2, fieldPresence: 3 };
+const SLEEP_EN = 8;
+
+/** An NTAG213F that may be put to sleep. */
+export function sleepyTag(mode = 'fieldPresence') {
+  return new SimTag({ chip: 'NTAG213F' }).poke(CFG0, Uint8Array.of(FDP_CONF[mode] | SLEEP_EN, 0, 0, 0xff));
+}
 
 /**
  * Call in a `describe`. Gives a function that wires an NTAG213F to D2 of an emulated Uno, with a detector
@@ -17,9 +22,9 @@ export function useBench(hex) {
   let uno;
   afterEach(() => assert.deepEqual(uno?.overvoltages ?? [], []));
 
-  return async ({ urls = ['sim:'], config = FDP_CONF.fieldPresence | SLEEP_EN } = {}) => {
+  return async ({ urls = ['sim:'], mode } = {}) => {
     const clock = new VirtualClock();
-    const tag = new SimTag({ chip: 'NTAG213F' }).poke(CFG0, Uint8Array.of(config, 0, 0, 0xff));
+    const tag = sleepyTag(mode);
     uno = new EmulatedUno({ clock, hex, pins: [tag.fd, new FdPin()] });
     const detectors = startDetectors(
       urls.map((url) => ({ url, openPort: uno.cable.open })),
@@ -30,11 +35,9 @@ export function useBench(hex) {
 
     const phone = new SimPhone({ clock });
     const [detector] = detectors;
-    return {
-      ...{ clock, tag, uno, detector, detectors },
-      wave: (options) => clock.run(phone.wave(tag, options)),
-      send: (op) => clock.run(detector.submit({ id: op, op })),
-    };
+    const wave = (options) => clock.run(phone.wave(tag, options));
+    const send = (op) => clock.run(detector.submit({ id: op, op }));
+    return { clock, tag, uno, detector, detectors, wave, send };
   };
 }
 

@@ -51,6 +51,11 @@ export class EmulatedUno {
     return this.output.split('\n').slice(0, -1).filter(Boolean);
   }
 
+  /** The time stamp of each EDGE line. */
+  get edgeTimes() {
+    return this.lines.filter((line) => line.startsWith('EDGE')).map((line) => Number(line.split(' ')[3]));
+  }
+
   reset() {
     this.#cpu = new avr.CPU(this.#flash, RAM_BYTES);
     this.#origin = this.clock.elapsed();
