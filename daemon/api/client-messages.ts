@@ -2,6 +2,7 @@
 // schemas are not used: a newer bridge may send a chip or record type that this client has never heard of.
 import type { StatusOf } from './directory.js';
 import type { FieldEvent, TagEvent } from './events.js';
+import { fieldsOf, isObject } from './json.js';
 import type { Result } from './results.js';
 import type { BridgeStatus } from './status.js';
 import type { DeviceAddress, DeviceKind } from './topics.js';
@@ -15,8 +16,6 @@ export type Message =
 
 type Json = Record<string, unknown>;
 
-const isObject = (value: unknown): value is Json =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 const isText = (value: unknown) => typeof value === 'string';
 const isListOf = (value: unknown, check: (item: unknown) => boolean) =>
   Array.isArray(value) && value.every(check);
@@ -44,19 +43,10 @@ const isResult = ({ id, ok, data, error }: Json) =>
     ? isObject(data)
     : ok === false && isObject(error) && isText(error.code) && isText(error.message));
 
-function parse(payload: Buffer): Json {
-  try {
-    const body: unknown = JSON.parse(payload.toString());
-    return isObject(body) ? body : {};
-  } catch {
-    return {};
-  }
-}
-
 /** `path` is the topic without its base. Junk gives undefined; an empty status means that it was removed. */
 export function readMessage(path: string, payload: Buffer, retained: boolean): Message | undefined {
   const [bridge = '', kind, name, channel] = path.split('/');
-  const body = parse(payload);
+  const body = fieldsOf(payload.toString());
   const removed = payload.length === 0;
   if (kind === 'status' && name === undefined) {
     if (!removed && !isBridgeStatus(body)) return undefined;

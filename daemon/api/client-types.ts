@@ -24,6 +24,8 @@ export interface ClientEvents {
   offline: [reason: NtagError];
   tag: [event: TagEvent];
   field: [event: FieldEvent];
+  /** Any result of a device that this client has sent a command to, whoever asked for it. */
+  result: [result: Result, from: DeviceAddress];
   /** The directory has changed, for this bridge or this device of it. */
   status: [about: { bridge: string } | DeviceAddress];
 }

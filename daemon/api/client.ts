@@ -118,8 +118,10 @@ export class Client extends EventEmitter<ClientEvents> {
   }
 
   #receive(message: Message): void {
-    if (message.type === 'result') return this.#requests.answer(message.address, message.result);
-    if (message.type === 'bridge') {
+    if (message.type === 'result') {
+      this.#requests.answer(message.address, message.result);
+      this.emit('result', message.result, message.address);
+    } else if (message.type === 'bridge') {
       const { bridge, status } = message;
       this.#directory.setBridge(bridge, status);
       if (status?.state === 'online') this.#requests.cancelAbandoned(bridge);

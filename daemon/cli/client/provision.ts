@@ -1,0 +1,134 @@
+import { access, constants, realpath } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { hasCode, messageOf, NtagError } from '../../api/errors.js';
+import { terminalText } from '../../api/text.js';
+import { systemClock } from '../../base/clock.js';
+import { factoryCapacity } from '../../ntag/content.js';
+import { type Batch, prepareBatch } from '../../provision/batch.js';
+import { readCsvFile } from '../../provision/csv-file.js';
+import { exportCsv } from '../../provision/export.js';
+import { Ledger } from '../../provision/ledger.js';
+import type { Progress } from '../../provision/progress.js';
+import { makeRecipe, type RecipeChoices } from '../../provision/recipe.js';
+import { type Report, runBatch } from '../../provision/run.js';
+import { describeReport, prompt, summarize } from '../../provision/words.js';
+import { count, describeRecord } from './describe.js';
+import { recordsFrom } from './input.js';
+import type { MessageOptions, TargetOptions } from './options.js';
+import { note, print, printJson } from './output.js';
+import { ProgressBar } from './progress-bar.js';
+import { withSession } from './session.js';
+
+export interface ProvisionOptions extends TargetOptions, MessageOptions, Omit<RecipeChoices, 'records'> {
+  confirm?: boolean;
+  dryRun?: boolean;
+  status?: boolean;
+  ledger?: string;
+  export?: string;
+  discard?: string[];
+  encoding?: string;
+  timeout?: number;
+}
+
+/** The chip that most tags are sold with. */
+const DRY_RUN_CHIP = 'NTAG213';
+
+export async function provision(file: string, options: ProvisionOptions): Promise<void> {
+  const batch = await loadBatch(file, options);
+  const ledgerPath = options.ledger ?? `${file.replace(/\.(csv|tsv|txt)$/i, '')}.ledger.jsonl`;
+  if (options.export !== undefined) await checkExport(options.export, [file, ledgerPath]);
+  if (options.dryRun) return showDryRun(await Ledger.peek(ledgerPath, batch), options);
+  if (options.status && !options.discard) return conclude(await Ledger.peek(ledgerPath, batch), options);
+  if (batch.recipe.lock && !options.confirm && !options.status) {
+    throw new NtagError(
+      'BAD_REQUEST',
+      '--lock makes every tag read-only for ever. Add --confirm to go ahead.',
+    );
+  }
+
+  const ledger = await Ledger.open(ledgerPath, batch, systemClock);
+  const { progress } = ledger;
+  try {
+    note(...ledger.notes);
+    for (const uid of options.discard ?? [])
+      note(`Discarded the tag of row ${(await ledger.discard(uid)).row}.`);
+    if (!options.status && progress.done < progress.total) await run(ledger, options);
+  } finally {
+    await ledger.close();
+    await conclude(progress, options);
+  }
+  if (!options.status && progress.done < progress.total) {
+    throw new NtagError('CANCELLED', 'Stopped. Run the same command again to go on.');
+  }
+}
+
+async function loadBatch(file: string, options: ProvisionOptions): Promise<Batch> {
+  const chip = options.chip ?? (options.dryRun ? DRY_RUN_CHIP : undefined);
+  const recipe = makeRecipe({ ...options, chip, records: await recordsFrom(options) });
+  const { text, notes } = await readCsvFile(file, options.encoding);
+  note(...notes);
+  try {
+    return prepareBatch(text, recipe);
+  } catch (error) {
+    if (!hasCode(error, 'BAD_REQUEST')) throw error;
+    throw new NtagError(error.code, `${file}: ${error.message}`.split('\n').map(terminalText).join('\n'));
+  }
+}
+
+function run(ledger: Ledger, options: ProvisionOptions): Promise<void> {
+  const { progress } = ledger;
+  const bar = new ProgressBar();
+  const draw = () => bar.draw(progress.done, progress.total, prompt(progress));
+  const report = (news: Report) => {
+    bar.clear();
+    if (options.json) printJson(news);
+    else (news.outcome === 'done' ? print : note)(describeReport(news));
+    draw();
+  };
+  return withSession(options, async (session, signal) => {
+    const reader = await session.reader();
+    draw();
+    await runBatch(ledger, reader, { clock: systemClock, signal, timeout: options.timeout, report });
+  }).finally(() => bar.clear());
+}
+
+function showDryRun({ batch, done }: Progress, { json }: ProvisionOptions): void {
+  const { items, recipe } = batch;
+  const capacity = recipe.chip && factoryCapacity(recipe.chip);
+  if (json) {
+    const rows = items.map(({ row, bytes, records }) => ({ row, bytes, records }));
+    return printJson({ chip: recipe.chip?.name, capacity, total: items.length, done, rows });
+  }
+  for (const { row, bytes, records } of items)
+    print(`Row ${row} (${bytes} bytes) ${records.map(describeRecord).join(', ')}`);
+  const largest = items.reduce((most, { bytes }) => Math.max(most, bytes), 0);
+  print(
+    `Dry run: ${count(items.length, 'row')} checked, ${done} done. The largest needs ${largest} of the ` +
+      `${capacity ?? '?'} bytes of an ${recipe.chip?.name ?? '?'}.`,
+  );
+}
+
+async function conclude(progress: Progress, options: ProvisionOptions): Promise<void> {
+  const summary = summarize(progress);
+  if (options.json) {
+    printJson(summary);
+  } else {
+    print(`${summary.done} of ${count(summary.total, 'row')} done.`);
+    for (const { row, uid } of summary.unfinished)
+      print(`Row ${row} is unfinished on ${uid}: tap it again, or --discard it.`);
+  }
+  if (options.export !== undefined) await writeFileAtomic(options.export, exportCsv(progress));
+}
+
+async function checkExport(path: string, inputs: string[]): Promise<void> {
+  const [target, ...precious] = await Promise.all(
+    [path, ...inputs].map((name) => realpath(name).catch(() => resolve(name))),
+  );
+  if (precious.some((input) => input === target)) {
+    throw new NtagError('BAD_REQUEST', '--export would overwrite the CSV or the ledger. Name another file.');
+  }
+  await access(dirname(path), constants.W_OK).catch((error: unknown) => {
+    throw new NtagError('BAD_REQUEST', `Cannot export to ${path}: ${messageOf(error)}.`);
+  });
+}

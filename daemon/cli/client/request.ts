@@ -1,0 +1,73 @@
+import { randomUUID } from 'node:crypto';
+import type { Command, ResultOf } from '../../api/client.js';
+import { NtagError } from '../../api/errors.js';
+import { failure } from '../../api/outcome.js';
+import type { DryRun, Result } from '../../api/results.js';
+import type { DeviceKind } from '../../api/topics.js';
+import { validateCommand } from '../../api/validate.js';
+import { describePlan } from './describe.js';
+import type { TagOptions } from './options.js';
+import { note, print, printJson } from './output.js';
+import { withSession } from './session.js';
+
+const KINDS = new Map<unknown, DeviceKind>([
+  ...['sleep', 'wake'].map((op) => [op, 'field'] as const),
+  ...['place', 'lift', 'tap', 'wave'].map((op) => [op, 'sim'] as const),
+]);
+const HINT_DELAY = 1500;
+
+export type Draft = Record<string, unknown>;
+
+/** Adds the flags to a command, checks it, and sends it. Never rejects: a failure is a result too. */
+export async function request(draft: Draft, options: TagOptions): Promise<Result> {
+  const kind = KINDS.get(draft.op) ?? 'reader';
+  const name = {
+    id: typeof draft.id === 'string' ? draft.id : randomUUID(),
+    op: typeof draft.op === 'string' ? draft.op : null,
+  };
+  const hint = setTimeout(() => {
+    if (kind === 'reader' && process.stderr.isTTY) note('Waiting for a tag. Ctrl-C cancels.');
+  }, HINT_DELAY);
+  try {
+    const command = validateCommand(kind, { id: name.id, ...draft, ...fieldsFrom(options, draft, kind) });
+    return await withSession(options, (session, signal) => session.send(kind, command, { signal }));
+  } catch (error) {
+    return failure(name, error);
+  } finally {
+    clearTimeout(hint);
+  }
+}
+
+function fieldsFrom(options: TagOptions, draft: Draft, kind: DeviceKind): Draft {
+  const { uid, timeout, key, pack, dryRun, confirm, anyTag } = options;
+  // The password may have come from the environment, where it must not clash with what the command names.
+  const isAmbient = options.password === process.env.NTAG2MQTT_TAG_PASSWORD;
+  const isUnwanted = kind !== 'reader' || (key ?? draft.key ?? draft.password) !== undefined;
+  const password = isAmbient && isUnwanted ? undefined : options.password;
+  const fields = { uid, timeout, key, password, pack, dryRun, confirm, anyTag };
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+}
+
+/** Throws a failed result's error, which sets the exit status. */
+export function throwIfFailed({ error }: Result): void {
+  if (!error) return;
+  throw new NtagError(
+    error.code,
+    error.code === 'BAD_REQUEST' ? error.message : `${error.message} (${error.code})`,
+  );
+}
+
+type Success<Op extends Command['op']> = Extract<ResultOf<Extract<Command, { op: Op }>>, { ok: true }>;
+
+/** Runs one op, and prints its result: as JSON, as a plan, or in the words that `describe` gives. */
+export async function perform<Op extends Command['op']>(
+  draft: Draft & { op: Op },
+  options: TagOptions,
+  describe: (result: Success<Op>) => string[],
+): Promise<void> {
+  const result = await request(draft, options);
+  if (options.json) printJson(result);
+  throwIfFailed(result);
+  if (options.json) return;
+  print(...(options.dryRun ? describePlan(result.data as DryRun) : describe(result as Success<Op>)));
+}

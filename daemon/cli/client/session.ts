@@ -1,0 +1,56 @@
+import type { ReaderHandle } from '../../api/client-reader.js';
+import type { Command, SendOptions } from '../../api/client.js';
+import { NtagError } from '../../api/errors.js';
+import type { FieldEvent, TagEvent } from '../../api/events.js';
+import type { Result } from '../../api/results.js';
+import { type DeviceKind, NAME_PATTERN } from '../../api/topics.js';
+import { loadConfig } from '../config.js';
+import { stopRequested } from '../stop-request.js';
+import type { TargetOptions } from './options.js';
+
+/** The way to the devices: through a running daemon, or straight to one reader. */
+export interface Session {
+  reader(): Promise<ReaderHandle>;
+  send(kind: DeviceKind, command: Command, options: SendOptions): Promise<Result>;
+  /** Resolves once it is listening. */
+  watch(listener: (event: TagEvent | FieldEvent) => void): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Runs `use`, whose signal aborts on Ctrl-C, and lets go of the broker or the device afterwards. */
+export async function withSession<Value>(
+  options: TargetOptions,
+  use: (session: Session, signal: AbortSignal) => Promise<Value>,
+): Promise<Value> {
+  const stop = new AbortController();
+  void stopRequested().then(() => stop.abort());
+  const session = await open(options, stop.signal);
+  return use(session, stop.signal).finally(() => session.close());
+}
+
+async function open(options: TargetOptions, signal: AbortSignal): Promise<Session> {
+  const { config, reader, allow, broker, bridge, baseTopic } = options;
+  if (reader !== undefined && !isReaderName(options)) {
+    if (broker ?? bridge) {
+      throw new NtagError(
+        'BAD_REQUEST',
+        "--reader with a device needs no daemon. Leave out --broker and --bridge, or give the reader's name.",
+      );
+    }
+    const { DeviceSession } = await import('./device-session.js');
+    return DeviceSession.open(await loadConfig({ config, reader: [reader], allow }), signal);
+  }
+  if (allow) {
+    throw new NtagError(
+      'BAD_REQUEST',
+      'A daemon decides what its readers allow. Give --allow to "ntag2mqtt run".',
+    );
+  }
+  const { DaemonSession } = await import('./daemon-session.js');
+  return new DaemonSession(await loadConfig({ config, broker, baseTopic }), options, signal);
+}
+
+function isReaderName({ reader = '', broker, bridge }: TargetOptions): boolean {
+  const couldBePort = /^COM\d+$/i.test(reader) && (broker ?? bridge) === undefined;
+  return new RegExp(NAME_PATTERN).test(reader) && !couldBePort;
+}

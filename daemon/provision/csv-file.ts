@@ -1,0 +1,48 @@
+import { readFile, stat } from 'node:fs/promises';
+import { messageOf, NtagError } from '../api/errors.js';
+import { decodeText, detectEncoding, markedEncoding } from '../api/text.js';
+
+const MAX_BYTES = 16 * 1024 * 1024;
+
+export interface CsvText {
+  text: string;
+  notes: string[];
+}
+
+export async function readCsvFile(path: string, encoding?: string): Promise<CsvText> {
+  let bytes: Buffer;
+  try {
+    if ((await stat(path)).size > MAX_BYTES)
+      throw new Error('it is over 16 MiB. Split it into several batches');
+    bytes = await readFile(path);
+  } catch (error) {
+    const reason =
+      (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : messageOf(error);
+    throw new NtagError('BAD_REQUEST', `Cannot read ${path}: ${reason}.`);
+  }
+  return decodeCsv(bytes, encoding);
+}
+
+/** A byte-order mark beats `encoding`, since it is what the file itself says. */
+export async function decodeCsv(bytes: Buffer, encoding?: string): Promise<CsvText> {
+  if (['504b0304', 'd0cf11e0'].includes(bytes.toString('hex', 0, 4))) {
+    throw new NtagError('BAD_REQUEST', 'This is a workbook, not a CSV file. Save the sheet as "CSV UTF-8".');
+  }
+  if (encoding && !markedEncoding(bytes)) return { text: await decodeAs(bytes, encoding), notes: [] };
+  const text = decodeText(bytes, 'The CSV');
+  if (detectEncoding(bytes) !== 'windows-1252') return { text, notes: [] };
+  const [sample] = /[^\s,;"]{0,20}[^\0-\x7f][^\s,;"]{0,20}/.exec(text) ?? [];
+  const guess = `The CSV is not UTF-8, so it is read as windows-1252, which gives "${sample ?? ''}".`;
+  return { text, notes: [`${guess} If that is wrong, save it as "CSV UTF-8" or name its encoding.`] };
+}
+
+async function decodeAs(bytes: Buffer, encoding: string): Promise<string> {
+  const { default: iconv } = await import('iconv-lite');
+  const known: boolean = iconv.encodingExists(encoding);
+  if (!known)
+    throw new NtagError('BAD_REQUEST', `"${encoding}" is no known encoding. Give one such as windows-1251.`);
+  const text = iconv.decode(bytes, encoding);
+  if (text.includes('\uFFFD'))
+    throw new NtagError('BAD_REQUEST', `The CSV is not in ${encoding}. Check its encoding.`);
+  return decodeText(Buffer.from(text), 'The CSV');
+}

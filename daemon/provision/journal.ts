@@ -1,0 +1,80 @@
+// A file of JSON lines that only grows. A line is on the disk before `append` returns.
+import { type FileHandle, open, readFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { messageOf, NtagError } from '../api/errors.js';
+import { fieldsOf } from '../api/json.js';
+
+export interface Lines {
+  lines: string[];
+  /** Where the whole lines end. Anything beyond was cut off while being written. */
+  length: number;
+  torn: string;
+  endsInNewline: boolean;
+}
+
+export async function readLines(path: string): Promise<Lines> {
+  const bytes = await readFile(path).catch((error: unknown) => {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return Buffer.alloc(0);
+    throw new NtagError('BAD_REQUEST', `Cannot read the ledger ${path}: ${messageOf(error)}.`);
+  });
+  const lastBreak = bytes.lastIndexOf('\n') + 1;
+  const tail = bytes.toString('utf8', lastBreak);
+  // An editor may have dropped the last newline from a line that is whole.
+  const tailIsWhole = Object.keys(fieldsOf(tail)).length > 0;
+  const length = tailIsWhole ? bytes.length : lastBreak;
+  const lines = bytes.toString('utf8', 0, length).split('\n');
+  return {
+    lines: lines.map((line) => line.trim()),
+    length,
+    torn: tailIsWhole ? '' : tail,
+    endsInNewline: !tailIsWhole,
+  };
+}
+
+export class Journal {
+  private constructor(
+    private readonly path: string,
+    private readonly file: FileHandle,
+  ) {}
+
+  static async open(path: string, found: Lines): Promise<Journal> {
+    let file: FileHandle | undefined;
+    try {
+      if (found.torn !== '') await withFile(path, 'r+', (old) => old.truncate(found.length));
+      file = await open(path, 'a');
+      if (!found.endsInNewline) await file.appendFile('\n');
+      // A new file survives a power cut only once its folder is synced. Windows cannot, and need not.
+      if (process.platform !== 'win32') await withFile(dirname(path), 'r', (folder) => folder.sync());
+      return new Journal(path, file);
+    } catch (error) {
+      await file?.close();
+      throw new NtagError('BAD_REQUEST', cannotWrite(path, error));
+    }
+  }
+
+  async append(entry: object): Promise<void> {
+    try {
+      await this.file.appendFile(`${JSON.stringify(entry)}\n`);
+      await this.file.sync();
+    } catch (error) {
+      throw new NtagError('INTERNAL', cannotWrite(this.path, error));
+    }
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+}
+
+async function withFile(
+  path: string,
+  flags: string,
+  use: (file: FileHandle) => Promise<void>,
+): Promise<void> {
+  const file = await open(path, flags);
+  await use(file).finally(() => file.close());
+}
+
+function cannotWrite(path: string, error: unknown): string {
+  return `Cannot write the ledger ${path}: ${messageOf(error)}. Make room, or keep it in a folder that can be written.`;
+}
