@@ -42,6 +42,12 @@ export const FieldStatus = Type.Object({
   state,
   field: Type.Boolean(),
   sleeping: Type.Boolean(),
+  lostEdges: Type.Optional(
+    Type.Integer({
+      description:
+        "Edges that the board's buffer could not hold, on any of its pins, since the daemon started.",
+    }),
+  ),
   error,
 });
 export type FieldStatus = Static<typeof FieldStatus>;

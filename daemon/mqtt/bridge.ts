@@ -1,0 +1,134 @@
+import { randomBytes } from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import { NtagError } from '../api/errors.js';
+import { timestamp } from '../base/clock.js';
+import type { DataDirectory } from '../store/data-directory.js';
+import { EventFiles } from '../store/event-files.js';
+import { CommandDesk } from './commands.js';
+import { type BrokerSettings, Connection } from './connection.js';
+import { allDevices, type BridgeContext } from './context.js';
+import { HomeAssistant } from './home-assistant/home-assistant.js';
+import type { HomeAssistantSettings } from './home-assistant/settings.js';
+import { claimName } from './name-claim.js';
+import { Outbox } from './outbox.js';
+import type { Session } from './session.js';
+import { Statuses } from './statuses.js';
+
+/** How long a stop waits for a slow broker. What is left of the outbox stays on disk. */
+const FLUSH_TIME = 2000;
+
+export interface BridgeSettings {
+  broker: BrokerSettings;
+  directory: DataDirectory;
+  maxEvents: number;
+  keyNames: string[];
+  homeAssistant: HomeAssistantSettings;
+}
+
+/** Joins the devices to their topics. After `nameTaken` it has left the broker, and must be stopped. */
+export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }> {
+  readonly outbox: Outbox;
+  readonly commands: CommandDesk;
+  readonly #statuses: Statuses;
+  readonly #homeAssistant: HomeAssistant;
+  readonly #connection: Connection;
+  readonly #run: { instance: string; started: string };
+  #session: Session | undefined;
+  #stopping = false;
+
+  constructor(
+    readonly context: BridgeContext,
+    { broker, directory, maxEvents, keyNames, homeAssistant }: BridgeSettings,
+  ) {
+    super();
+    const { version, devices, clock, log } = context;
+    this.#run = { instance: randomBytes(7).toString('hex'), started: timestamp(clock) };
+    this.outbox = new Outbox(context, new EventFiles(directory, log), maxEvents);
+    this.commands = new CommandDesk(context);
+    for (const { device } of allDevices(context)) device.on('event', (event) => this.outbox.add(event));
+    this.#homeAssistant = new HomeAssistant(context, homeAssistant);
+
+    const identity = {
+      version,
+      readers: devices.reader.map(({ name }) => name),
+      fieldDetectors: devices.field.map(({ name }) => name),
+      keys: keyNames,
+      ...this.#run,
+      discoveryPrefix: this.#homeAssistant.prefix,
+    };
+    this.#statuses = new Statuses(context, identity, () => ({
+      badCommands: this.commands.refused,
+      droppedEvents: this.outbox.dropped,
+      storageError: directory.error,
+    }));
+    const refresh = () => this.#statuses.refresh();
+    this.commands.on('refused', refresh);
+    this.outbox.on('dropped', refresh);
+    directory.on('change', refresh);
+
+    // One id for the whole run lets the broker drop a dead connection of ours. Every broker takes 23 characters.
+    const login = { clientId: `ntag2mqtt${this.#run.instance}`, will: this.#statuses.will };
+    this.#connection = new Connection(broker, login, clock, log);
+    this.#connection.on('session', (session) => void this.#attach(session));
+  }
+
+  get connected(): boolean {
+    return this.#session?.open ?? false;
+  }
+
+  /** Resolves after the first attempt to reach the broker, whatever came of it. Rejects if the name is taken. */
+  async start(): Promise<void> {
+    await this.outbox.load();
+    await new Promise<void>((resolve, reject) => {
+      this.once('online', resolve).once('nameTaken', reject);
+      this.#connection.once('failed', resolve).start();
+    });
+    // Only now, so that the first taps are not delayed, and a second daemon never touches the hardware.
+    for (const { device } of allDevices(this.context)) device.start();
+  }
+
+  /** Lets the devices finish, delivers their last results and events, and signs off. */
+  async stop(): Promise<void> {
+    const { devices, clock } = this.context;
+    this.#stopping = true;
+    await Promise.all([...devices.reader, ...devices.field].map((device) => device.stop()));
+    await Promise.all(devices.sim.map((device) => device.stop()));
+
+    await new Promise<void>((resolve) => {
+      const cancel = clock.after(FLUSH_TIME, resolve);
+      void Promise.all([this.commands.flushed(), this.outbox.flushed()]).then(cancel).then(resolve);
+    });
+    void this.#statuses.signOff();
+    await this.#connection.close();
+    await this.outbox.close();
+  }
+
+  async #attach(session: Session): Promise<void> {
+    const previous = await claimName(session, this.context, {
+      ...this.#run,
+      announce: () => this.#statuses.announce(),
+      withdraw: () => this.#withdraw(),
+    });
+    if (!previous || this.#stopping) return;
+    this.#session = session;
+    // The broker takes these in order, so whoever sees us online can already send a command.
+    const subscribed = this.commands.attach(session);
+    this.#statuses.attach(session);
+    this.outbox.attach(session);
+    const earlierPrefix = previous.discoveryPrefix;
+    await Promise.all([
+      subscribed,
+      this.#homeAssistant.attach(session, earlierPrefix),
+      this.#statuses.clearDropped(session, (address) => this.#homeAssistant.remove(address, earlierPrefix)),
+    ]);
+    if (session.open) this.emit('online');
+  }
+
+  #withdraw(): void {
+    void this.#connection.close();
+    const message =
+      `Another ntag2mqtt named "${this.context.bridge}" is online on this broker. ` +
+      'Stop it, or give this one another --name.';
+    this.emit('nameTaken', new NtagError('BAD_REQUEST', message));
+  }
+}

@@ -1,0 +1,117 @@
+import { randomUUID } from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import type { IPublishPacket } from 'mqtt';
+import { NtagError } from '../api/errors.js';
+import { failure } from '../api/outcome.js';
+import type { Result } from '../api/results.js';
+import type { DeviceAddress } from '../api/topics.js';
+import { parseCommand } from '../api/validate.js';
+import { CommandMemory } from './command-memory.js';
+import { type AnyDevice, type BridgeContext, findDevice } from './context.js';
+import { DeliveryQueue } from './delivery-queue.js';
+import { identify } from './identify.js';
+import type { Session } from './session.js';
+
+const MAX_WAITING_RESULTS = 10_000;
+const KIND_NAMES = { reader: 'reader', field: 'field detector', sim: 'simulated reader' };
+
+interface Answer {
+  topic: string;
+  payload: string;
+  properties?: { correlationData: Buffer };
+}
+
+/** Takes commands from their topics to the devices, and gives each exactly one result. */
+export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result]; refused: [] }> {
+  /** Commands that never reached a device. */
+  refused = 0;
+  readonly #memories = new Map<AnyDevice, CommandMemory>();
+  readonly #running = new Set<Promise<void>>();
+  readonly #answers = new DeliveryQueue<Answer>(MAX_WAITING_RESULTS, {
+    send: (session, { topic, payload, properties }) => session.publish(topic, payload, { properties }),
+  });
+
+  constructor(private readonly context: BridgeContext) {
+    super();
+  }
+
+  async attach(session: Session): Promise<void> {
+    const { topics, bridge, log } = this.context;
+    this.#answers.attach(session);
+    await session.subscribe(topics.everyDevice(bridge, 'command'), (message) => {
+      const address = topics.parseDevice(message.topic)?.address;
+      if (!address) return;
+      if (message.retain) {
+        log.warn({ topic: message.topic }, 'A retained command is not run. Publish commands without retain.');
+        return;
+      }
+      const running = this.#handle(address, message).finally(() => this.#running.delete(running));
+      this.#running.add(running);
+    });
+  }
+
+  /** Call once the devices have stopped. */
+  async flushed(): Promise<void> {
+    await Promise.all(this.#running);
+    await this.#answers.flushed();
+  }
+
+  async #handle(address: DeviceAddress, message: IPublishPacket & { payload: Buffer }): Promise<void> {
+    let result: Result | undefined;
+    try {
+      result = await this.#run(address, message.payload);
+    } catch (error) {
+      result = failure(identify(message.payload), error);
+      this.refused++;
+      this.emit('refused');
+    }
+    if (result) this.#answer(address, result, message.properties);
+  }
+
+  /** Undefined for a repeat of a command whose result is still to come. */
+  async #run(address: DeviceAddress, payload: Buffer): Promise<Result | undefined> {
+    const device = this.#device(address);
+    const parsed = parseCommand(address.kind, payload);
+    const command = { ...parsed, id: parsed.id ?? randomUUID() };
+    const memory = this.#memories.get(device) ?? new CommandMemory(this.context.clock);
+    this.#memories.set(device, memory);
+
+    const known = memory.recall(command);
+    if (known === 'pending') return undefined;
+    if (known !== 'new') return { ...known, repeated: true };
+    const result = await device.submit(command);
+    memory.finish(command.id, result);
+    this.emit('result', address, result);
+    return result;
+  }
+
+  #device(address: DeviceAddress): AnyDevice {
+    const device = findDevice(this.context, address);
+    if (device) return device;
+    const names = this.context.devices[address.kind].map(({ name }) => name).join(', ');
+    const message = `This bridge has no ${KIND_NAMES[address.kind]} of that name. It has: ${names || 'none'}.`;
+    throw new NtagError('BAD_REQUEST', message);
+  }
+
+  #answer(address: DeviceAddress, result: Result, request: IPublishPacket['properties']): void {
+    const { topics, log } = this.context;
+    const payload = JSON.stringify(result);
+    this.#answers.add({ topic: topics.device(address, 'result'), payload });
+    log.debug(
+      { [address.kind]: address.name, op: result.op, error: result.error?.code },
+      'Answered a command.',
+    );
+
+    const { responseTopic, correlationData } = request ?? {};
+    if (responseTopic === undefined) return;
+    if (topics.isReply(responseTopic)) {
+      this.#answers.add({
+        topic: responseTopic,
+        payload,
+        properties: correlationData && { correlationData },
+      });
+    } else {
+      log.warn({}, `A response topic is ignored, because it is not under ${topics.base}/reply/.`);
+    }
+  }
+}

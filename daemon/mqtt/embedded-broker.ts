@@ -1,0 +1,65 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { createServer } from 'node:net';
+import { Aedes } from 'aedes';
+import { listen } from './listen.js';
+
+const DEFAULT_PORT = 1883;
+
+export interface ListenSettings {
+  host: string;
+  /** Undefined unless the user chose one. */
+  port?: number;
+}
+
+export interface EmbeddedBroker {
+  url: string;
+  close(): Promise<void>;
+}
+
+/**
+ * In aedes a retained message takes a few steps more than a plain one. A plain one that comes in the same read
+ * overtakes it, and then the retained one is dropped as a duplicate. A turn of its own for each keeps the order.
+ */
+class OrderedAedes extends Aedes {
+  override publish(...args: Parameters<Aedes['publish']>): void {
+    setImmediate(() => super.publish(...args));
+  }
+}
+
+export async function startEmbeddedBroker(
+  { host, port = DEFAULT_PORT }: ListenSettings,
+  login: { username?: string; password?: string },
+): Promise<EmbeddedBroker> {
+  const broker = new OrderedAedes({
+    // No limit: beyond one, aedes queues messages behind a slow subscriber and prints warnings.
+    concurrency: 0,
+    authenticate(_, username, password, done) {
+      done(
+        null,
+        login.password === undefined || (same(username, login.username) && same(password, login.password)),
+      );
+    },
+  });
+  const server = createServer({ noDelay: true }, (socket) => broker.handle(socket));
+  const closeBroker = () => new Promise<void>((resolve) => broker.close(resolve));
+  await broker.listen();
+  try {
+    const listening = await listen(
+      server,
+      { host, port },
+      {
+        what: 'The embedded broker',
+        cure: `If a broker runs there, use it with --broker mqtt://localhost:${port}. If not, choose another --listen-port.`,
+      },
+    );
+    return { url: `mqtt://${listening.authority}`, close: () => closeBroker().then(() => listening.close()) };
+  } catch (error) {
+    await closeBroker();
+    throw error;
+  }
+}
+
+function same(given: Readonly<string | Buffer> = '', wanted = ''): boolean {
+  const digest = (value: string | Buffer) => createHash('sha256').update(value).digest();
+  return timingSafeEqual(digest(given as string | Buffer), digest(wanted));
+}

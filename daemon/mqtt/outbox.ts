@@ -1,0 +1,115 @@
+import { EventEmitter } from 'node:events';
+import type { DeviceEvent, EventFiles, NumberedEvent } from '../store/event-files.js';
+import type { BridgeContext } from './context.js';
+import { DeliveryQueue } from './delivery-queue.js';
+import type { Session } from './session.js';
+
+/** A broker that is there has answered by then, so a normal tap never touches the disk. */
+const SAVE_AFTER = 250;
+/** An event that queued behind others for this long is no longer fresh. */
+const FRESH_FOR = 1000;
+
+interface Entry extends NumberedEvent {
+  /** The session that was open when it happened, and the moment. On any other session it is delayed. */
+  origin?: { session: Session; at: number };
+  cancelSave?: () => void;
+}
+
+/** Every event passes through here, and stays until the broker has acknowledged it. */
+export class Outbox extends EventEmitter<{ dropped: [] }> {
+  dropped = 0;
+  readonly #queue: DeliveryQueue<Entry>;
+  readonly #unsaved = new Set<Entry>();
+  #nextNumber: number;
+  #warnedFull = false;
+
+  constructor(
+    private readonly context: BridgeContext,
+    private readonly files: EventFiles,
+    maxEvents: number,
+  ) {
+    super();
+    // Starting from the time keeps clear of files that could not be read.
+    this.#nextNumber = context.clock.now();
+    this.#queue = new DeliveryQueue(maxEvents, {
+      send: (session, entry) => this.#send(session, entry),
+      done: (entry, delivered) => this.#forget(entry, delivered),
+    });
+  }
+
+  get size(): number {
+    return this.#queue.size;
+  }
+
+  /** Takes up what an earlier run left. */
+  async load(): Promise<void> {
+    for (const entry of await this.files.load()) {
+      this.#nextNumber = Math.max(this.#nextNumber, entry.number + 1);
+      this.#queue.add(entry);
+    }
+  }
+
+  add(event: DeviceEvent): void {
+    const { clock } = this.context;
+    const { session } = this.#queue;
+    const entry: Entry = {
+      number: this.#nextNumber++,
+      event,
+      origin: session && { session, at: clock.elapsed() },
+    };
+    this.#queue.add(entry);
+    this.#unsaved.add(entry);
+    if (session) entry.cancelSave = clock.after(SAVE_AFTER, () => this.#save(entry));
+    else this.#saveAll();
+  }
+
+  attach(session: Session): void {
+    if (this.size > 0) this.context.log.info({ events: this.size }, 'Delivering the events that waited.');
+    this.#warnedFull = false;
+    this.#queue.attach(session);
+  }
+
+  flushed(): Promise<void> {
+    return this.#queue.flushed();
+  }
+
+  /** Leaves what is undelivered on disk. */
+  async close(): Promise<void> {
+    this.#saveAll();
+    await this.files.settled();
+  }
+
+  #send(session: Session, { event, origin }: Entry): Promise<boolean> {
+    const { bridge, topics, clock } = this.context;
+    const fresh = origin?.session === session && clock.elapsed() - origin.at < FRESH_FOR;
+    const address =
+      'reader' in event
+        ? ({ bridge, kind: 'reader', name: event.reader } as const)
+        : ({ bridge, kind: 'field', name: event.detector } as const);
+    return session.publish(
+      topics.device(address, 'event'),
+      JSON.stringify(fresh ? event : { ...event, delayed: true }),
+    );
+  }
+
+  #saveAll(): void {
+    for (const entry of this.#unsaved) this.#save(entry);
+  }
+
+  #save(entry: Entry): void {
+    entry.cancelSave?.();
+    this.#unsaved.delete(entry);
+    this.files.save(entry);
+  }
+
+  #forget(entry: Entry, delivered: boolean): void {
+    entry.cancelSave?.();
+    this.#unsaved.delete(entry);
+    this.files.remove(entry.number);
+    if (delivered) return;
+    if (!this.#warnedFull) this.context.log.warn({}, 'The outbox is full, so its oldest events are dropped.');
+    this.#warnedFull = true;
+    this.dropped++;
+    this.emit('dropped');
+  }
+}

@@ -1,0 +1,83 @@
+import type { BridgeStatus } from '../api/status.js';
+import type { DeviceAddress } from '../api/topics.js';
+import { allDevices, type BridgeContext, findDevice } from './context.js';
+import type { Session } from './session.js';
+
+/** A flood of bad commands must not become a flood of statuses. */
+const COUNTS_INTERVAL = 1000;
+
+type Identity = Omit<BridgeStatus, 'state'>;
+type Health = Pick<BridgeStatus, 'badCommands' | 'droppedEvents' | 'storageError'>;
+
+/** Keeps the retained statuses of a bridge and its devices true. */
+export class Statuses {
+  #session: Session | undefined;
+  #cancelRefresh: (() => void) | undefined;
+
+  constructor(
+    private readonly context: BridgeContext,
+    private readonly identity: Identity,
+    private readonly health: () => Health,
+  ) {
+    for (const { address, device } of allDevices(context)) {
+      device.on('status', (status) => this.#publishDevice(address, status));
+    }
+  }
+
+  get will(): { topic: string; payload: string } {
+    return { topic: this.#topic, payload: JSON.stringify({ state: 'offline', ...this.identity }) };
+  }
+
+  get #topic(): string {
+    return this.context.topics.bridgeStatus(this.context.bridge);
+  }
+
+  attach(session: Session): void {
+    this.#session = session;
+    this.announce();
+  }
+
+  /** The devices go first, so that nobody who sees the bridge online reads a status from its last run. */
+  announce(): void {
+    for (const { address, device } of allDevices(this.context)) this.#publishDevice(address, device.status);
+    this.#publishBridge();
+  }
+
+  /** Call when the bridge's health has changed. */
+  refresh(): void {
+    if (!this.#session) return;
+    this.#cancelRefresh ??= this.context.clock.after(COUNTS_INTERVAL, () => {
+      this.#cancelRefresh = undefined;
+      this.#publishBridge();
+    });
+  }
+
+  /** Clears the status of each device that the broker remembers and the config no longer has. */
+  async clearDropped(session: Session, clearMore: (address: DeviceAddress) => void): Promise<void> {
+    const { topics, bridge, log } = this.context;
+    await session.subscribe(topics.everyDevice(bridge, 'status'), ({ topic, retain }) => {
+      const address = retain ? topics.parseDevice(topic)?.address : undefined;
+      if (!address || findDevice(this.context, address)) return;
+      log.info({ [address.kind]: address.name }, 'Removing a device that is no longer in the config.');
+      // The status goes last: while it is there, an interrupted removal is tried again.
+      clearMore(address);
+      void session.retain(topic, '');
+    });
+  }
+
+  /** Publishes what the last will would have, and nothing after it. */
+  async signOff(): Promise<void> {
+    const session = this.#session;
+    this.#session = undefined;
+    this.#cancelRefresh?.();
+    await session?.publish(this.#topic, this.will.payload, { retain: true });
+  }
+
+  #publishDevice(address: DeviceAddress, status: object): void {
+    void this.#session?.retain(this.context.topics.device(address, 'status'), status);
+  }
+
+  #publishBridge(): void {
+    void this.#session?.retain(this.#topic, { state: 'online', ...this.identity, ...this.health() });
+  }
+}

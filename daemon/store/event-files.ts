@@ -1,0 +1,118 @@
+// The outbox on disk: a file for each event, so that a tap costs one small write however many are waiting.
+import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { NtagError } from '../api/errors.js';
+import type { FieldEvent, TagEvent } from '../api/events.js';
+import { fieldsOf, isObject } from '../api/json.js';
+import { NAME_PATTERN } from '../api/topics.js';
+import type { Log } from '../base/log.js';
+import type { DataDirectory } from './data-directory.js';
+
+const FORMAT = 1;
+const DIGITS = 16;
+const EVENT_FILE = /^\d{16}\.json$/;
+/** What a write leaves when the daemon is killed in the middle of it. */
+const DRAFT_FILE = /^\d{16}\.json\.\d+$/;
+
+export type DeviceEvent = TagEvent | FieldEvent;
+
+export interface NumberedEvent {
+  /** Gives the order of delivery. */
+  number: number;
+  event: DeviceEvent;
+}
+
+export class EventFiles {
+  readonly #folder: string;
+  readonly #onDisk = new Set<number>();
+  /** What the disk has yet to catch up with: an event to write, or undefined for one to delete. */
+  readonly #changes = new Map<number, DeviceEvent | undefined>();
+  #working: Promise<void> | undefined;
+
+  constructor(
+    private readonly directory: DataDirectory,
+    private readonly log: Log,
+  ) {
+    this.#folder = join(directory.path, 'outbox');
+    directory.on('change', () => this.#work());
+  }
+
+  /** What an earlier run left, oldest first. Rejects, and touches nothing, if a newer version wrote it. */
+  async load(): Promise<NumberedEvent[]> {
+    const names = (await readdir(this.#folder).catch(() => [])).sort();
+    const waste = names.filter((name) => DRAFT_FILE.test(name));
+    const loaded: NumberedEvent[] = [];
+    for (const name of names.filter((name) => EVENT_FILE.test(name))) {
+      const path = join(this.#folder, name);
+      const text = await readFile(path, 'utf8').catch(() => undefined);
+      const event = text === undefined ? undefined : parse(text, path);
+      if (event) loaded.push({ number: parseInt(name, 10), event });
+      else this.log.warn({ path }, 'A waiting event is damaged or unreadable, and is skipped.');
+      if (!event && text !== undefined) waste.push(name);
+    }
+    for (const name of waste) await this.directory.attempt(() => rm(join(this.#folder, name)));
+    for (const { number } of loaded) this.#onDisk.add(number);
+    return loaded;
+  }
+
+  save({ number, event }: NumberedEvent): void {
+    this.#changes.set(number, event);
+    this.#work();
+  }
+
+  /** Costs nothing for an event that never reached the disk. */
+  remove(number: number): void {
+    this.#changes.delete(number);
+    if (!this.#onDisk.has(number)) return;
+    this.#changes.set(number, undefined);
+    this.#work();
+  }
+
+  /** Resolves when the disk has caught up, or has failed. */
+  async settled(): Promise<void> {
+    while (this.#working) await this.#working;
+  }
+
+  #work(): void {
+    if (this.#working || this.directory.error || this.#changes.size === 0) return;
+    this.#working = this.directory
+      .attempt(() => this.#applyChanges())
+      .then(() => {
+        this.#working = undefined;
+        this.#work();
+      });
+  }
+
+  async #applyChanges(): Promise<void> {
+    await mkdir(this.#folder, { recursive: true, mode: 0o700 });
+    for (const [number, event] of this.#changes) {
+      const path = join(this.#folder, `${String(number).padStart(DIGITS, '0')}.json`);
+      if (event) {
+        // Noted first, so that a removal during the write follows it.
+        this.#onDisk.add(number);
+        await writeFileAtomic(path, JSON.stringify({ format: FORMAT, event }), { mode: 0o600 });
+      } else {
+        await rm(path, { force: true });
+        this.#onDisk.delete(number);
+      }
+      if (this.#changes.get(number) === event) this.#changes.delete(number);
+    }
+  }
+}
+
+function parse(text: string, path: string): DeviceEvent | undefined {
+  const { format, event } = fieldsOf(text);
+  if (typeof format === 'number' && format > FORMAT) {
+    throw new NtagError(
+      'BAD_REQUEST',
+      `${path} was written by a newer ntag2mqtt (format ${format}). Upgrade, or choose another --data-dir.`,
+    );
+  }
+  if (format !== FORMAT || !isObject(event)) return undefined;
+  // The name becomes part of a topic, and a broker hangs up on a bad topic.
+  const device = 'reader' in event ? event.reader : event.detector;
+  return typeof device === 'string' && new RegExp(NAME_PATTERN).test(device)
+    ? (event as DeviceEvent)
+    : undefined;
+}
