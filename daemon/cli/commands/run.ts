@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import { addRunOptions, loadConfig, type RunOptions } from '../config.js';
+import { stopRequested } from '../stop-request.js';
+
+export function register(program: Command): void {
+  addRunOptions(program.command('run').description('bridge readers and field detectors to MQTT')).action(run);
+}
+
+async function run(options: RunOptions): Promise<void> {
+  const stop = stopRequested();
+  try {
+    const [config, { startDaemon }] = await Promise.all([loadConfig(options), import('../daemon.js')]);
+    const daemon = await startDaemon(config);
+    tellParent({ ready: { brokerUrl: daemon.brokerUrl, bridge: config.name } });
+    await Promise.race([stop, daemon.ended]);
+    await daemon.stop();
+  } finally {
+    // An open channel would keep this process alive.
+    if (process.connected) process.disconnect();
+  }
+}
+
+/** For a program that forked us, such as Node-RED. If it has gone meanwhile, `stopRequested` knows. */
+function tellParent(message: object): void {
+  process.send?.(message, undefined, undefined, () => undefined);
+}

@@ -1,0 +1,68 @@
+// What the settings point to: files and secrets.
+import { readFileSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
+import type { Secret } from '../../api/config.js';
+import { messageOf } from '../../api/errors.js';
+import { decodeText, detectEncoding } from '../../api/text.js';
+import { mistake, within } from './mistake.js';
+import type { Surroundings } from './settings.js';
+
+const MAX_FILE_BYTES = 1024 * 1024;
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  EACCES: 'this user may not read it',
+};
+
+/** No shell has seen a path from a file or a service's environment, so `~` is expanded here. */
+export function absolutePath(path: string, folder = '.'): string {
+  return resolve(folder, path.replace(/^~(?=$|[/\\])/, homedir));
+}
+
+export function readTextFile(path: string): string {
+  return within(`Cannot read ${path}`, () => {
+    const bytes = readSmallFile(path);
+    // A wrongly guessed letter in a secret would give every tag the wrong password.
+    if (detectEncoding(bytes) === 'windows-1252') throw mistake('it is not Unicode text. Save it as UTF-8.');
+    return decodeText(bytes, 'it');
+  });
+}
+
+function readSmallFile(path: string): Uint8Array {
+  try {
+    const file = statSync(path);
+    if (!file.isFile() && !file.isFIFO()) throw new Error('it is not a file');
+    if (file.size > MAX_FILE_BYTES) throw new Error('it is over 1 MiB, so it cannot be the right file');
+    return readFileSync(path);
+  } catch (error) {
+    throw mistake(`${REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}.`);
+  }
+}
+
+/** `field` names the setting in errors. */
+export function readSecret(
+  secret: Secret | undefined,
+  field: string,
+  where: Surroundings,
+): string | undefined {
+  if (typeof secret !== 'object') return secret;
+  const { env, file } = secret;
+  return within(`"${field}"`, () => {
+    if (env !== undefined && file === undefined) return fromVariable(env, where.env);
+    if (file !== undefined && env === undefined) return fromFile(absolutePath(file, where.folder));
+    throw mistake('Give either {env: NAME} or {file: PATH}.');
+  });
+}
+
+function fromVariable(name: string, env: NodeJS.ProcessEnv): string {
+  const value = Object.hasOwn(env, name) ? env[name] : undefined;
+  if (!value) throw mistake(`The environment variable ${name} is not set, or is empty.`);
+  return value;
+}
+
+function fromFile(path: string): string {
+  const value = readTextFile(path).replace(/\n$/, '');
+  if (value === '') throw mistake(`${path} is empty.`);
+  return value;
+}

@@ -1,0 +1,44 @@
+import { type Document, type ErrorCode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
+import { mistake } from './mistake.js';
+
+/** The settings that are numbers. Any other that looks like one, such as the password 00001234, is text. */
+const NUMBERS = new Set<unknown>(['format', 'version', 'timeout', 'port', 'holdOff', 'maxEvents']);
+
+const QUOTE = 'Put quotes around a value that starts with a symbol or ends in a colon, such as "sim:"';
+
+// The parser's own messages may quote the file, and so a secret.
+const ADVICE: Partial<Record<ErrorCode, string>> = {
+  DUPLICATE_KEY: 'This name is there twice. Keep one',
+  TAB_AS_INDENT: 'Indent with spaces, not tabs',
+  MULTIPLE_DOCS: 'A second document starts here. Keep one',
+  BAD_DQ_ESCAPE: 'A backslash is special between double quotes. Double it, or use single quotes',
+  TAG_RESOLVE_FAILED: `Tags such as !secret are not known here; use {env: NAME} or {file: PATH}. ${QUOTE}`,
+};
+const GENERAL_ADVICE = `This is not valid YAML or JSON. Check the indentation, commas and brackets. ${QUOTE}`;
+
+/** JSON is YAML too, so this reads both. */
+export function parseYaml(text: string): unknown {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, stringKeys: true });
+  const [problem] = [...document.errors, ...document.warnings];
+  if (problem) {
+    const { line, col } = lineCounter.linePos(problem.pos[0]);
+    throw mistake(`Line ${line}, column ${col}: ${ADVICE[problem.code] ?? GENERAL_ADVICE}.`);
+  }
+  keepDigitsAsTyped(document);
+  try {
+    return document.toJS();
+  } catch {
+    throw mistake(`An alias (a value that starts with *) has no anchor or is used too often. ${QUOTE}.`);
+  }
+}
+
+function keepDigitsAsTyped(document: Document): void {
+  visit(document, {
+    Pair: (_, { key, value }) =>
+      isScalar(key) && isScalar(value) && NUMBERS.has(key.value) ? visit.SKIP : undefined,
+    Scalar(_, node) {
+      if (typeof node.value === 'number') node.value = node.source;
+    },
+  });
+}

@@ -1,0 +1,104 @@
+import { redactUrl } from '../api/connection.js';
+import { NtagError } from '../api/errors.js';
+import { Topics } from '../api/topics.js';
+import { systemClock as clock } from '../base/clock.js';
+import type { Log } from '../base/log.js';
+import { Bridge } from '../mqtt/bridge.js';
+import { AttemptLedger } from '../store/attempts.js';
+import { DataDirectory } from '../store/data-directory.js';
+import type { Config } from './config/settings.js';
+import { createDevices } from './devices.js';
+import { createLog } from './logging.js';
+import { version } from './version.js';
+
+export interface Daemon {
+  /** Without credentials. */
+  brokerUrl: string;
+  /** Resolves after `stop`. Rejects, once all has stopped, if another daemon turns out to have the name. */
+  ended: Promise<void>;
+  /** A write in progress finishes, and every waiting command gets a result. */
+  stop(): Promise<void>;
+}
+
+/** Registers how to undo a step of the start. */
+type OnStop = (undo: () => Promise<void>) => void;
+
+/** Resolves once it is in use on the broker, or has found the broker away. A failed start leaves nothing behind. */
+export async function startDaemon(config: Config, log: Log = createLog(config.log)): Promise<Daemon> {
+  if (config.readers.length + config.fieldDetectors.length === 0) {
+    throw new NtagError(
+      'BAD_REQUEST',
+      'There is no device to serve. Pass --reader /dev/ttyUSB0 (or COM3, tcp://host:port, pcsc:), ' +
+        '--reader sim: to try it without hardware, or --config FILE. "ntag2mqtt doctor" lists your ports.',
+    );
+  }
+  const steps: (() => Promise<void>)[] = [];
+  const undoAll = async () => {
+    for (const undo of steps.reverse()) await undo();
+  };
+  const { bridge, brokerUrl } = await start(config, log, (undo) => steps.push(undo)).catch(
+    async (error: unknown) => {
+      await undoAll();
+      throw error;
+    },
+  );
+  log.info(
+    { bridge: config.name, version, broker: redactUrl(brokerUrl), dataDir: config.dataDir },
+    'Started.',
+  );
+
+  let end: (reason?: NtagError) => void;
+  const reason = new Promise<NtagError | undefined>((resolve) => (end = resolve));
+  bridge.once('nameTaken', (error) => end(error));
+  const stopped = reason.then(undoAll).then(() => log.info({}, 'Stopped.'));
+  const ended = stopped.then(async () => {
+    const error = await reason;
+    if (error) throw error;
+  });
+  ended.catch(() => undefined); // A caller need not watch it.
+  const stop = () => {
+    end();
+    return stopped;
+  };
+  return { brokerUrl, ended, stop };
+}
+
+async function start(
+  config: Config,
+  log: Log,
+  onStop: OnStop,
+): Promise<{ bridge: Bridge; brokerUrl: string }> {
+  const { name, keys, originalityKeys, mqtt, homeAssistant } = config;
+  const directory = await DataDirectory.open(config.dataDir, clock, log);
+  onStop(() => directory.close());
+  const attempts = await AttemptLedger.open(directory.path, log);
+  const devices = await createDevices(config, { bridge: name, keys, originalityKeys, attempts, clock, log });
+
+  const brokerUrl = mqtt.url ?? (await embedBroker(config, onStop));
+  const bridge = new Bridge(
+    { bridge: name, version, topics: new Topics(mqtt.baseTopic), devices, clock, log },
+    {
+      broker: { ...mqtt, url: brokerUrl },
+      directory,
+      ...config.outbox,
+      keyNames: [...keys.keys()],
+      homeAssistant,
+    },
+  );
+  if (config.metrics) {
+    const { serveMetrics } = await import('../mqtt/metrics.js');
+    const endpoint = await serveMetrics(config.metrics, bridge, directory);
+    onStop(() => endpoint.close());
+    log.info({ url: `http://${endpoint.authority}/metrics` }, 'Serving metrics.');
+  }
+  onStop(() => bridge.stop());
+  await bridge.start();
+  return { bridge, brokerUrl };
+}
+
+async function embedBroker({ listen, mqtt }: Config, onStop: OnStop): Promise<string> {
+  const { startEmbeddedBroker } = await import('../mqtt/embedded-broker.js');
+  const broker = await startEmbeddedBroker(listen, mqtt);
+  onStop(() => broker.close());
+  return broker.url;
+}
