@@ -32,7 +32,11 @@ export function redactUrl(url: string): string {
 export function parseBrokerUrl(text: string): URL {
   const full = text.includes('://') ? text : `mqtt://${text}`;
   const url = URL.canParse(full) ? new URL(full) : undefined;
-  if (url?.hostname && SCHEMES.includes(url.protocol) && !`${url.pathname}${url.hash}`.includes('@')) {
+  if (
+    url?.hostname &&
+    SCHEMES.includes(url.protocol) &&
+    !`${url.pathname}${url.search}${url.hash}`.includes('@')
+  ) {
     return url;
   }
   throw new NtagError(
