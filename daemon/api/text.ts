@@ -35,14 +35,23 @@ export function detectEncoding(bytes: Uint8Array): Unicode | 'windows-1252' {
   );
 }
 
+export function isText(bytes: Uint8Array): boolean {
+  return fileText(bytes) !== undefined;
+}
+
 /** A text file as people save it, without its byte-order mark and with every line end as `\n`. */
 export function decodeText(bytes: Uint8Array, what = 'The file'): string {
-  const encoding = detectEncoding(bytes);
-  const text = encoding === 'windows-1252' ? windows1252(bytes) : strictText(bytes, encoding);
-  if (text === undefined || text.includes('\0')) {
+  const text = fileText(bytes);
+  if (text === undefined) {
     throw new NtagError('BAD_REQUEST', `${what} is not text, or is damaged. Save it again as UTF-8.`);
   }
   return text.replace(/^\ufeff+/, '').replace(/\r\r\n|\r\n?/g, '\n');
+}
+
+function fileText(bytes: Uint8Array): string | undefined {
+  const encoding = detectEncoding(bytes);
+  const text = encoding === 'windows-1252' ? windows1252(bytes) : strictText(bytes, encoding);
+  return text?.includes('\0') ? undefined : text;
 }
 
 /** Latin letters, digits and punctuation put a zero in every other byte of UTF-16; other text has none. */

@@ -24,10 +24,14 @@ export interface Frame extends Content {
   id?: Uint8Array;
 }
 
-interface Chunk extends Frame {
+/** A frame that was read, and the offset in the message at which it ends. */
+export interface FoundFrame extends Frame {
+  end: number;
+}
+
+interface Chunk extends FoundFrame {
   flags: number;
   start: number;
-  end: number;
 }
 
 export function typeName(bytes: Uint8Array): string {
@@ -57,15 +61,16 @@ function frameBytes({ tnf, type, id = new Uint8Array(), payload }: Frame, positi
 }
 
 /** Throws BAD_NDEF, with the `offset` in the message at which the framing breaks. */
-export function splitFrames(bytes: Uint8Array): Frame[] {
-  const frames: Frame[] = [];
+export function splitFrames(bytes: Uint8Array): FoundFrame[] {
+  const frames: FoundFrame[] = [];
   let pending: Chunk[] = [];
   for (const chunk of chunksOf(bytes)) {
     checkChunk(chunk, pending.length > 0);
     pending.push(chunk);
     if (chunk.flags & CHUNK_FOLLOWS) continue;
     const { tnf, type, id } = pending[0] ?? chunk;
-    frames.push({ tnf, type, id, payload: Uint8Array.from(pending.flatMap(({ payload }) => [...payload])) });
+    const payload = Uint8Array.from(pending.flatMap(({ payload }) => [...payload]));
+    frames.push({ tnf, type, id, payload, end: chunk.end });
     pending = [];
   }
   return frames;

@@ -35,8 +35,11 @@ export function encodeRecord(record: SingleRecord): Frame {
   if (!Object.hasOwn(CODECS, record.type)) {
     throw badField('type', 'is not a record type. Give one such as url or text.');
   }
-  const codec: Codec<Coded> = CODECS[record.type];
-  return { ...codec.encode(record), id: idBytes(record) };
+  return { ...codecOf(record.type).encode(record), id: idBytes(record) };
+}
+
+function codecOf<Name extends Coded>(type: Name): Codec<Name> {
+  return CODECS[type];
 }
 
 /** What `read` gives, `write` must take: a reading that we would refuse to write is given as raw. */
