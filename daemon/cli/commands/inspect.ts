@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { terminalJson } from '../../api/text.js';
+
+export function register(program: Command): void {
+  program
+    .command('inspect')
+    .description('explain a dump, page by page')
+    .argument('<file>', 'our .json, a Flipper .nfc, a Proxmark3 .json, .bin or .eml, or raw pages')
+    .option('--json', 'print JSON, for programs')
+    .action(inspect);
+}
+
+async function inspect(path: string, { json }: { json?: boolean }): Promise<void> {
+  const [{ loadDumpFile }, { inspectDump }, { report }] = await Promise.all([
+    import('../dump-files.js'),
+    import('../../dumps/inspect.js'),
+    import('../../dumps/report.js'),
+  ]);
+  const file = await loadDumpFile(path);
+  console.log(json ? terminalJson(inspectDump(file), 2) : report(file));
+}

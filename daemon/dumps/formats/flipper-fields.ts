@@ -1,0 +1,50 @@
+import { badDump } from '../saved.js';
+import { meaningfulLines, type Line } from './lines.js';
+
+const MAX_NUMBER = 0xffffff;
+const MAX_NAME = 64;
+
+/** The `Key: value` lines of a Flipper file. Errors give the line's number, never its value. */
+export class FlipperFields {
+  private readonly lines = new Map<string, Line>();
+  readonly lastPage: number | undefined;
+
+  constructor(text: string) {
+    for (const { number, text: line } of meaningfulLines(text)) {
+      const colon = line.indexOf(':');
+      if (colon < 0) throw badDump(`Line ${number} is not "Key: value". Correct it, or put a # before it.`);
+      const key = normalKey(line.slice(0, colon));
+      const value = line.slice(colon + 1).trim();
+      const earlier = this.lines.get(key);
+      if (earlier && earlier.text.toLowerCase() !== value.toLowerCase()) {
+        throw badDump(`Lines ${earlier.number} and ${number} give one key two values. Remove one of them.`);
+      }
+      this.lines.set(key, { number, text: value });
+      if (/^page \d+$/.test(key)) this.lastPage = Math.max(this.lastPage ?? 0, Number(key.slice(5)));
+    }
+  }
+
+  read<Value>(key: string, parse: (value: string, what: string) => Value): Value | undefined {
+    const line = this.lines.get(normalKey(key));
+    return line && parse(line.text, `"${key}" on line ${line.number}`);
+  }
+
+  text(key: string): string | undefined {
+    return this.read(key, (value) => value.replace(/\s+/g, ' ').slice(0, MAX_NAME) || undefined);
+  }
+
+  number(key: string): number | undefined {
+    return this.read(key, (value, what) => {
+      if (/^\d+$/.test(value) && Number(value) <= MAX_NUMBER) return Number(value);
+      throw badDump(`${what} must be a whole number from 0 to ${MAX_NUMBER}, in plain digits. Correct it.`);
+    });
+  }
+}
+
+function normalKey(key: string): string {
+  return key
+    .trim()
+    .toLowerCase()
+    .replace(/\s+/g, ' ')
+    .replace(/^page ?0*(?=\d)/, 'page ');
+}
