@@ -1,0 +1,44 @@
+import assert from 'node:assert/strict';
+import { startEmbeddedBroker } from '#daemon/mqtt/embedded-broker.js';
+import { connectTo } from '../support/mqtt-client.js';
+import { stopsAfter } from '../support/scratch.js';
+
+describe('the embedded broker', () => {
+  const using = stopsAfter();
+
+  async function start(login = {}, port = 0) {
+    const { url, close } = await startEmbeddedBroker({ host: '127.0.0.1', port }, login);
+    return using({ url, stop: close });
+  }
+
+  it('keeps retained and plain messages in order, and loses none of a burst', async () => {
+    const { url } = await start();
+    const [sender, listener] = [await using(connectTo(url, { filter: 'none' })), await using(connectTo(url))];
+    const numbers = Array.from({ length: 500 }, (_, number) => number);
+    await Promise.all(numbers.map((number) => sender.publish('t', number, { retain: number % 3 === 0 })));
+    await listener.first('t', (number) => number === 499);
+    assert.deepEqual(listener.on('t'), numbers);
+  });
+
+  it('lets in only its user, with the right password', async () => {
+    const { url } = await start({ username: 'nfc', password: 'right' });
+    await using(connectTo(url, { username: 'nfc', password: 'right' }));
+    for (const login of [
+      {},
+      { username: 'nfc' },
+      { username: 'nfc', password: 'wrong' },
+      { username: 'x', password: 'right' },
+    ]) {
+      await assert.rejects(connectTo(url, login), /Not authorized/);
+    }
+  });
+
+  it('says to use --broker when its port is taken', async () => {
+    const { port } = new URL((await start()).url);
+    await assert.rejects(start({}, Number(port)), {
+      code: 'BAD_REQUEST',
+      message: new RegExp(`the port is taken.*--broker mqtt://localhost:${port}`),
+      details: { reason: 'port-taken' },
+    });
+  });
+});
