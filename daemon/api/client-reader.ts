@@ -15,13 +15,18 @@ export function remoteReader(client: Client, { bridge, name }: DeviceAddress): R
   const address = { bridge, kind: 'reader', name } as const;
   return {
     send: (command, options) => client.send(address, command, options),
-    status() {
-      const reader = client.directory.device(address);
-      return reader?.online ? reader.status : undefined;
-    },
+    status: () => onlineStatus(client, address),
     onChange(listener) {
       client.on('status', listener).on('offline', listener);
       return () => client.off('status', listener).off('offline', listener);
     },
   };
+}
+
+export function onlineStatus(
+  client: Client | undefined,
+  address: DeviceAddress & { kind: 'reader' },
+): ReaderStatus | undefined {
+  const reader = client?.directory.device(address);
+  return reader?.online ? reader.status : undefined;
 }

@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { messageOf, NtagError } from '../api/errors.js';
-import { decodeText, detectEncoding, markedEncoding } from '../api/text.js';
+import { decodeText, detectEncoding, markedEncoding, strictText } from '../api/text.js';
 
 const MAX_BYTES = 16 * 1024 * 1024;
 
@@ -31,9 +31,23 @@ export async function decodeCsv(bytes: Buffer, encoding?: string): Promise<CsvTe
   if (encoding && !markedEncoding(bytes)) return { text: await decodeAs(bytes, encoding), notes: [] };
   const text = decodeText(bytes, 'The CSV');
   if (detectEncoding(bytes) !== 'windows-1252') return { text, notes: [] };
+  checkLooksWestern(bytes);
   const [sample] = /[^\s,;"]{0,20}[^\0-\x7f][^\s,;"]{0,20}/.exec(text) ?? [];
   const guess = `The CSV is not UTF-8, so it is read as windows-1252, which gives "${sample ?? ''}".`;
   return { text, notes: [`${guess} If that is wrong, save it as "CSV UTF-8" or name its encoding.`] };
+}
+
+/** Western text has no long runs of accented letters, and none that happen to form UTF-8. */
+function checkLooksWestern(bytes: Buffer): void {
+  const lines = bytes.toString('latin1').split(/\r\n?|\n/);
+  const foreign = /[\x80-\xff]{4}|[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/;
+  const index = lines.findIndex((line) => strictText(Buffer.from(line, 'latin1')) === undefined);
+  if (!lines.some((line) => foreign.test(line))) return;
+  throw new NtagError(
+    'BAD_REQUEST',
+    `Line ${index + 1} of the CSV is not UTF-8, and the file does not look like windows-1252. Save it as ` +
+      '"CSV UTF-8", or name its encoding (--encoding).',
+  );
 }
 
 async function decodeAs(bytes: Buffer, encoding: string): Promise<string> {

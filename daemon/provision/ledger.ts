@@ -8,6 +8,10 @@ import { type Entry, HEADER, parseHistory } from './entries.js';
 import { Journal, readLines } from './journal.js';
 import { Progress } from './progress.js';
 
+export function ledgerBeside(csvPath: string): string {
+  return `${csvPath.replace(/\.(csv|tsv|txt)$/i, '')}.ledger.jsonl`;
+}
+
 /** The record of one batch. Only one run at a time may hold it. */
 export class Ledger {
   private constructor(

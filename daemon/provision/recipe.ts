@@ -26,12 +26,16 @@ export interface RecipeChoices extends Partial<Omit<Recipe, 'access' | 'chip'>> 
 
 export const DEFAULT_TEMPLATES = [[{ type: 'url', url: '{{url}}' }], [{ type: 'text', text: '{{text}}' }]];
 
-export function makeRecipe(choices: RecipeChoices): Recipe {
+/** The chip that most tags are sold with. A dry run has no tag to ask. */
+const DRY_RUN_CHIP = 'NTAG213';
+
+export function makeRecipe(choices: RecipeChoices, dryRun = false): Recipe {
   const { records, protect, access, key } = choices;
   if (access && access !== 'write' && access !== 'readWrite')
     throw mistake('"access" is write or readWrite.');
   if (access && !protect) throw mistake('"access" needs a key to protect the tags with.');
-  const chip = CHIPS.find(({ name }) => name === choices.chip?.toUpperCase());
+  const chipName = choices.chip?.toUpperCase() || (dryRun && DRY_RUN_CHIP);
+  const chip = CHIPS.find(({ name }) => name === chipName);
   if (choices.chip && !chip) throw mistake(`"chip" is one of ${CHIPS.map(({ name }) => name).join(', ')}.`);
   return {
     records,

@@ -116,6 +116,7 @@ function cleanCell(cell: string): string {
   return cell
     .trim()
     .replace(/^="([^"]*)"$/, '$1')
+    .replaceAll('\u00A0', ' ')
     .normalize('NFC');
 }
 

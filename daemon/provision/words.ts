@@ -1,4 +1,5 @@
 // How a batch is going, for the command line and the node alike.
+import { factoryCapacity } from '../ntag/content.js';
 import type { Progress } from './progress.js';
 import type { Report } from './run.js';
 
@@ -36,4 +37,15 @@ export interface Summary {
 export function summarize(progress: Progress): Summary {
   const { total, done } = progress;
   return { total, done, unfinished: progress.unfinished().map(({ row, uid }) => ({ row, uid })) };
+}
+
+export function summarizeDryRun({ batch: { recipe, items }, done, total }: Progress) {
+  const rows = items.map(({ row, bytes, records }) => ({ row, bytes, records }));
+  return {
+    chip: recipe.chip?.name,
+    capacity: recipe.chip && factoryCapacity(recipe.chip),
+    total,
+    done,
+    rows,
+  };
 }

@@ -29,6 +29,7 @@ describe('provisioning: the CSV', () => {
     'in big-endian UTF-16': utf16(`\uFEFF${CLEAN}`).swap16(),
     'in Windows-1252': Buffer.from(CLEAN.replace('€', '\x80'), 'latin1'),
     'with decomposed accents': CLEAN.normalize('NFD'),
+    'with no-break spaces': CLEAN.replaceAll(' ', '\u00A0'),
     'with blank rows': `\n,\n${CLEAN.replace('008', '\n , \n008')},\n\n`,
     'with a title': `Name\n"Tags, spring batch",\n\n${CLEAN}`,
     'with a sep= line': `sep=;\n${semicolons}`,
@@ -50,6 +51,13 @@ describe('provisioning: the CSV', () => {
     const cyrillic = Buffer.from('serial no,name\n1,\xc4\xe0\n', 'latin1');
     assert.match((await load(cyrillic)).notes[0], /windows-1252, which gives "Äà"/);
     assert.deepEqual((await load(cyrillic, { encoding: 'windows-1251' })).values, ['1 Да']);
+  });
+
+  it('does not guess for text that is plainly in another code page, or damaged UTF-8', async () => {
+    for (const cell of ['\xcf\xf0\xe8\xe2\xe5\xf2', 'Caf\xc3\xa9 \xff']) {
+      const bytes = Buffer.from(`serial no,name\n1,a\n2,${cell}\n`, 'latin1');
+      await assert.rejects(load(bytes), { code: 'BAD_REQUEST', message: /Line 3 .* not UTF-8/ });
+    }
   });
 
   it('keeps the commas and semicolons of a lone column', async () => {

@@ -1,4 +1,3 @@
-import { hostname } from 'node:os';
 import { type ReaderHandle, remoteReader } from '../../api/client-reader.js';
 import { cancelled } from '../../api/client-requests.js';
 import { Client, type Command, type SendOptions } from '../../api/client.js';
@@ -8,7 +7,6 @@ import type { Result } from '../../api/results.js';
 import type { DeviceAddress, DeviceKind } from '../../api/topics.js';
 import { pause, systemClock } from '../../base/clock.js';
 import type { Config } from '../config.js';
-import { nameFromHost } from '../config/resolve.js';
 import type { TargetOptions } from './options.js';
 import { note } from './output.js';
 import type { Session } from './session.js';
@@ -27,7 +25,7 @@ export class DaemonSession implements Session {
     private readonly signal: AbortSignal,
   ) {
     const { url = embeddedBroker(config), username, password, tls, baseTopic } = config.mqtt;
-    this.#bridge = options.bridge ?? (config.name === nameFromHost(hostname()) ? undefined : config.name);
+    this.#bridge = options.bridge ?? (config.nameGiven ? config.name : undefined);
     this.#client = new Client({ url, username, password, tls, baseTopic, bridge: this.#bridge });
   }
 

@@ -4,15 +4,14 @@ import writeFileAtomic from 'write-file-atomic';
 import { hasCode, messageOf, NtagError } from '../../api/errors.js';
 import { terminalText } from '../../api/text.js';
 import { systemClock } from '../../base/clock.js';
-import { factoryCapacity } from '../../ntag/content.js';
 import { type Batch, prepareBatch } from '../../provision/batch.js';
 import { readCsvFile } from '../../provision/csv-file.js';
 import { exportCsv } from '../../provision/export.js';
-import { Ledger } from '../../provision/ledger.js';
+import { Ledger, ledgerBeside } from '../../provision/ledger.js';
 import type { Progress } from '../../provision/progress.js';
 import { makeRecipe, type RecipeChoices } from '../../provision/recipe.js';
 import { type Report, runBatch } from '../../provision/run.js';
-import { describeReport, prompt, summarize } from '../../provision/words.js';
+import { describeReport, prompt, summarize, summarizeDryRun } from '../../provision/words.js';
 import { count, describeRecord } from './describe.js';
 import { recordsFrom } from './input.js';
 import type { MessageOptions, TargetOptions } from './options.js';
@@ -31,12 +30,9 @@ export interface ProvisionOptions extends TargetOptions, MessageOptions, Omit<Re
   timeout?: number;
 }
 
-/** The chip that most tags are sold with. */
-const DRY_RUN_CHIP = 'NTAG213';
-
 export async function provision(file: string, options: ProvisionOptions): Promise<void> {
   const batch = await loadBatch(file, options);
-  const ledgerPath = options.ledger ?? `${file.replace(/\.(csv|tsv|txt)$/i, '')}.ledger.jsonl`;
+  const ledgerPath = options.ledger ?? ledgerBeside(file);
   if (options.export !== undefined) await checkExport(options.export, [file, ledgerPath]);
   if (options.dryRun) return showDryRun(await Ledger.peek(ledgerPath, batch), options);
   if (options.status && !options.discard) return conclude(await Ledger.peek(ledgerPath, batch), options);
@@ -64,8 +60,7 @@ export async function provision(file: string, options: ProvisionOptions): Promis
 }
 
 async function loadBatch(file: string, options: ProvisionOptions): Promise<Batch> {
-  const chip = options.chip ?? (options.dryRun ? DRY_RUN_CHIP : undefined);
-  const recipe = makeRecipe({ ...options, chip, records: await recordsFrom(options) });
+  const recipe = makeRecipe({ ...options, records: await recordsFrom(options) }, options.dryRun);
   const { text, notes } = await readCsvFile(file, options.encoding);
   note(...notes);
   try {
@@ -93,19 +88,15 @@ function run(ledger: Ledger, options: ProvisionOptions): Promise<void> {
   }).finally(() => bar.clear());
 }
 
-function showDryRun({ batch, done }: Progress, { json }: ProvisionOptions): void {
-  const { items, recipe } = batch;
-  const capacity = recipe.chip && factoryCapacity(recipe.chip);
-  if (json) {
-    const rows = items.map(({ row, bytes, records }) => ({ row, bytes, records }));
-    return printJson({ chip: recipe.chip?.name, capacity, total: items.length, done, rows });
-  }
-  for (const { row, bytes, records } of items)
+function showDryRun(progress: Progress, { json }: ProvisionOptions): void {
+  const summary = summarizeDryRun(progress);
+  if (json) return printJson(summary);
+  const { rows, done, capacity = 0, chip = '' } = summary;
+  for (const { row, bytes, records } of rows)
     print(`Row ${row} (${bytes} bytes) ${records.map(describeRecord).join(', ')}`);
-  const largest = items.reduce((most, { bytes }) => Math.max(most, bytes), 0);
+  const largest = rows.reduce((most, { bytes }) => Math.max(most, bytes), 0);
   print(
-    `Dry run: ${count(items.length, 'row')} checked, ${done} done. The largest needs ${largest} of the ` +
-      `${capacity ?? '?'} bytes of an ${recipe.chip?.name ?? '?'}.`,
+    `Dry run: ${count(rows.length, 'row')} checked, ${done} done. The largest needs ${largest} of the ${capacity} bytes of an ${chip}.`,
   );
 }
 
