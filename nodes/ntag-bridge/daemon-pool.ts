@@ -1,0 +1,131 @@
+import { realpathSync } from 'node:fs';
+import type { NodeAPI } from 'node-red';
+import type { ConfigFile } from '../../daemon/api/config.js';
+import { NtagError } from '../../daemon/api/errors.js';
+import { dataPath } from '../shared/data-dir.js';
+import { SIMULATOR } from './settings.js';
+import { Supervisor } from './supervisor.js';
+
+/** How long an unused daemon waits for flows that a deploy never starts. */
+const LONGEST_DEPLOY = 5000;
+
+interface Entry {
+  config: string;
+  ports: string[];
+  dataDir: string;
+  supervisor: Supervisor;
+  users: Set<{ label: string }>;
+  stopped?: Promise<void>;
+}
+
+export interface Lease {
+  supervisor: Supervisor;
+  release(removed: boolean): Promise<void>;
+}
+
+/**
+ * The daemons of all local bridges. Bridges with the same settings share one, and it stays up through a deploy,
+ * so that the reader is not reset and simulated tags keep their memory.
+ */
+export class DaemonPool {
+  readonly #entries = new Set<Entry>();
+  #deploying = false;
+  #sweepTimer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly RED: NodeAPI) {
+    // In a deploy, the new flows are already the current ones when the old ones are told to stop.
+    let running: unknown;
+    RED.events.on('flows:stopping', ({ config }: { config: unknown }) => {
+      this.#deploying = running !== undefined && config !== running;
+    });
+    RED.events.on('flows:started', ({ config }: { config: unknown }) => {
+      running = config;
+      void this.#stopUnused();
+    });
+  }
+
+  /** Throws if a bridge with other settings holds one of the ports. */
+  lease(config: ConfigFile, label: string): Lease {
+    const text = JSON.stringify(config);
+    const entry = this.#live().find((other) => other.config === text) ?? this.#start(config);
+    const user = { label };
+    entry.users.add(user);
+    return {
+      supervisor: entry.supervisor,
+      release: async (removed) => {
+        entry.users.delete(user);
+        if (entry.users.size > 0) return;
+        if (removed || !this.#deploying) return this.#stop(entry);
+        clearTimeout(this.#sweepTimer);
+        this.#sweepTimer = setTimeout(() => void this.#stopUnused(), LONGEST_DEPLOY);
+      },
+    };
+  }
+
+  #start(config: ConfigFile): Entry {
+    const ports = portsOf(config);
+    const rivals = [...this.#entries].filter((other) => other.ports.some((port) => ports.includes(port)));
+    const [holder] = rivals.flatMap(({ users }) => [...users]);
+    if (holder) {
+      throw new NtagError(
+        'READER_OFFLINE',
+        `The bridge "${holder.label}" already uses this port, with other settings. Use that bridge instead.`,
+      );
+    }
+    const dataDir = this.#dataDirFor(config, rivals);
+    const supervisor = new Supervisor(
+      { ...config, dataDir },
+      Promise.all(rivals.map((old) => this.#stop(old))),
+    );
+    const entry: Entry = { config: JSON.stringify(config), ports, dataDir, supervisor, users: new Set() };
+    this.#entries.add(entry);
+    return entry;
+  }
+
+  /** A reader's folder goes by its address, since it holds the record of password attempts. Simulators take any. */
+  #dataDirFor(config: ConfigFile, leaving: Entry[]): string {
+    const reader = addressOf(config.readers?.main?.url ?? '');
+    const taken = [...this.#entries]
+      .filter((other) => !leaving.includes(other))
+      .map(({ dataDir }) => dataDir);
+    for (let number = 1; ; number++) {
+      const folder = dataPath(this.RED, 'daemons', `${reader}-${number}`);
+      if (!taken.includes(folder)) return folder;
+    }
+  }
+
+  #live(): Entry[] {
+    return [...this.#entries].filter(({ stopped }) => !stopped);
+  }
+
+  #stop(entry: Entry): Promise<void> {
+    return (entry.stopped ??= entry.supervisor.stop().then(() => void this.#entries.delete(entry)));
+  }
+
+  async #stopUnused(): Promise<void> {
+    this.#deploying = false;
+    clearTimeout(this.#sweepTimer);
+    const unused = this.#live().filter(({ users }) => users.size === 0);
+    await Promise.all(unused.map((entry) => this.#stop(entry)));
+  }
+}
+
+function portsOf({ readers = {}, fieldDetectors = {} }: ConfigFile): string[] {
+  return [...Object.values(readers), ...Object.values(fieldDetectors)]
+    .map(({ url }) => addressOf(url))
+    .filter((address) => address !== SIMULATOR)
+    .map(followLinks);
+}
+
+function addressOf(url: string): string {
+  return url.replace(/\?.*/s, '');
+}
+
+/** /dev/serial/by-id/… and /dev/ttyUSB0 may be one port. */
+function followLinks(address: string): string {
+  try {
+    return realpathSync(address);
+  } catch {
+    return address;
+  }
+}

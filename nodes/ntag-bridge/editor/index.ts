@@ -1,0 +1,79 @@
+import { TOPIC_PATTERN } from '../../../daemon/api/topics.js';
+import { parseDeviceUrl } from '../../../daemon/link/url.js';
+import { ask } from '../../shared/editor/ask.js';
+import type { Dialog } from '../../shared/editor/dialog.js';
+import { showOffer } from '../../shared/editor/markup.js';
+import { registerEditor, type Rule } from '../../shared/editor/register.js';
+import { insist, isName, matching } from '../../shared/editor/rules.js';
+import { complain, say } from '../../shared/editor/widgets.js';
+import type { Offer } from '../../shared/offer.js';
+import { type BridgeSettings, DEFAULTS, labelOf, modeOf, SECRETS } from '../settings.js';
+import { checkKeys, editKeys } from './keys.js';
+import { pickPorts } from './ports.js';
+
+const inMode =
+  (mode: string, rule: Rule<BridgeSettings>): Rule<BridgeSettings> =>
+  (value, settings) =>
+    modeOf(settings) === mode && rule(value, settings);
+
+function isBroker(value: string): void {
+  insist(value.trim(), "Give the broker's address, such as mqtt://broker.local.");
+  insist(
+    !value.includes('@'),
+    'Put the user and password in their own fields, so that exports leave them out.',
+  );
+  insist(
+    /^((mqtts?|wss?|tcp|ssl|tls):\/\/|(?!.*:\/\/))\S+$/i.test(value.trim()),
+    'Start with mqtt://, mqtts://, ws:// or wss://.',
+  );
+}
+
+registerEditor('ntag-bridge', {
+  defaults: DEFAULTS,
+  credentials: ['username', ...SECRETS],
+  definition: { category: 'config' },
+  label: labelOf,
+  rules: {
+    device: inMode('local', (value) => {
+      insist(value.trim(), 'Choose a reader.');
+      parseDeviceUrl(value);
+    }),
+    fieldDetector: inMode('local', (value) => value && parseDeviceUrl(value)),
+    keys: inMode('local', (_, { keys }) => checkKeys(keys)),
+    autoKey: inMode('local', (value, { keys }) => {
+      insist(!value || keys.some(({ name }) => name === value), 'There is no key of that name.');
+    }),
+    broker: inMode('remote', isBroker),
+    bridge: inMode('remote', isName),
+    shareGroup: inMode('remote', isName),
+    baseTopic: inMode('remote', matching(TOPIC_PATTERN, 'A base topic has no wildcards or spaces.')),
+  },
+  prepare(dialog) {
+    dialog.set('mode', modeOf(dialog.settings));
+    pickPorts(dialog);
+    offerBridges(dialog);
+    editKeys(dialog);
+  },
+});
+
+function offerBridges(dialog: Dialog<BridgeSettings>): void {
+  const note = $('#ntag-probe-note');
+  const find = async () => {
+    const names = ['broker', 'username', 'password', 'tls', 'baseTopic'];
+    const body = Object.fromEntries(names.map((name) => [name, dialog.text(name)]));
+    say(note, 'Connecting…');
+    try {
+      const path = `bridges/${encodeURIComponent(dialog.node.id)}/probe`;
+      const { bridges } = await ask<Offer>(path, { body, signal: dialog.closed });
+      showOffer(dialog, { bridges });
+      say(note, bridges.length > 0 ? `Online: ${bridges.join(', ')}` : 'Connected, but no bridge is online.');
+    } catch (error) {
+      complain(note, error);
+    }
+  };
+  $('#ntag-probe').on('click', () => void find());
+  dialog.onEdit(() => {
+    const plain = /^(mqtt|tcp|ws):/i.test(dialog.text('broker')) && dialog.text('tls') !== '';
+    $('#ntag-plain-note').toggle(plain);
+  });
+}

@@ -1,0 +1,138 @@
+import { EventEmitter, once } from 'node:events';
+import type { Node, NodeAPI } from 'node-red';
+import { Client, type ClientOptions, type Command, type ResultOf } from '../../daemon/api/client.js';
+import type { DeviceEntry } from '../../daemon/api/directory.js';
+import { hasCode, NtagError } from '../../daemon/api/errors.js';
+import type { FieldEvent, TagEvent } from '../../daemon/api/events.js';
+import { failure } from '../../daemon/api/outcome.js';
+import type { Result } from '../../daemon/api/results.js';
+import type { DeviceAddress, DeviceKind } from '../../daemon/api/topics.js';
+import type { Selector } from './selector.js';
+
+/** How long after the first attempt to connect a device may take to come online. */
+const WARM_UP = 5000;
+
+export interface BridgeEvents {
+  tag: [event: TagEvent];
+  field: [event: FieldEvent];
+  /** A command that a node sent through this bridge has ended. */
+  result: [result: Result, address: DeviceAddress];
+  /** The connection or the status of a device has changed. */
+  change: [];
+  close: [];
+}
+
+/** What an ntag-bridge node gives to the others. It outlives its clients: a local daemon that restarts gets a new one. */
+export class Bridge extends EventEmitter<BridgeEvents> {
+  client: Client | undefined;
+  /** Why there is no connection. Undefined while connected, and until the first attempt has ended. */
+  problem: NtagError | undefined;
+  #warmingUp = true;
+  #warmUpTimer: NodeJS.Timeout | undefined;
+  #closingClients: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly id: string,
+    readonly label: string,
+  ) {
+    super();
+    this.setMaxListeners(0);
+  }
+
+  get connected(): boolean {
+    return this.client?.connected ?? false;
+  }
+
+  connect(options: ClientOptions): void {
+    this.#dropClient();
+    this.client = new Client(options)
+      .on('connect', () => this.#settle(undefined))
+      .on('offline', (reason) => this.#settle(reason))
+      .on('status', () => this.emit('change'))
+      .on('tag', (event) => this.emit('tag', event))
+      .on('field', (event) => this.emit('field', event));
+  }
+
+  /** There is nothing to connect to, for this reason. */
+  fail(problem: NtagError): void {
+    this.#dropClient();
+    this.#settle(problem);
+  }
+
+  async close(): Promise<void> {
+    this.#dropClient();
+    clearTimeout(this.#warmUpTimer);
+    this.#endWarmUp();
+    this.emit('close');
+    await this.#closingClients;
+  }
+
+  devices<Kind extends DeviceKind>(kind: Kind): DeviceEntry<Kind>[] {
+    return this.client?.directory.devices(kind) ?? [];
+  }
+
+  /** The one device that fits. Just after a deploy it waits for it, so that an Inject at start-up works. */
+  async locate<Kind extends DeviceKind>(
+    kind: Kind,
+    wanted: Selector,
+    signal: AbortSignal,
+  ): Promise<DeviceEntry<Kind>> {
+    for (;;) {
+      if (signal.aborted) throw new NtagError('CANCELLED', 'The command was cancelled.');
+      try {
+        if (!this.client?.connected) throw this.#unreachable();
+        const device = this.client.directory.find(kind, wanted);
+        if (device.online || !this.#warmingUp) return device;
+      } catch (error) {
+        if (!this.#warmingUp || !hasCode(error, 'READER_OFFLINE')) throw error;
+      }
+      await once(this, 'change', { signal }).catch(() => undefined);
+    }
+  }
+
+  /** Never rejects: a failure is a result too. */
+  async send<const Sent extends Command>(
+    address: DeviceAddress,
+    command: Sent,
+    signal?: AbortSignal,
+  ): Promise<ResultOf<Sent>> {
+    if (!this.client) return failure({ id: '', op: command.op }, this.#unreachable()) as ResultOf<Sent>;
+    const result = await this.client.send(address, command, { signal });
+    this.emit('result', result, address);
+    return result;
+  }
+
+  #unreachable(): NtagError {
+    return this.problem ?? new NtagError('READER_OFFLINE', 'The bridge is not connected yet.');
+  }
+
+  #settle(problem: NtagError | undefined): void {
+    this.problem = problem;
+    this.#warmUpTimer ??= setTimeout(() => this.#endWarmUp(), WARM_UP);
+    this.emit('change');
+  }
+
+  #endWarmUp(): void {
+    this.#warmingUp = false;
+    this.emit('change');
+  }
+
+  #dropClient(): void {
+    this.#closingClients = Promise.all([this.#closingClients, this.client?.removeAllListeners().close()]);
+    this.client = undefined;
+  }
+}
+
+export type BridgeNode = Node & { bridge?: Bridge };
+
+/** The bridge of a deployed ntag-bridge node. */
+export function findBridge(RED: NodeAPI, id: string): Bridge | undefined {
+  const node = RED.nodes.getNode(id) as BridgeNode | null;
+  return node?.type === 'ntag-bridge' ? node.bridge : undefined;
+}
+
+export function deployedBridges(RED: NodeAPI): Bridge[] {
+  const ids: string[] = [];
+  RED.nodes.eachNode(({ id, type }) => type === 'ntag-bridge' && ids.push(id));
+  return ids.flatMap((id) => findBridge(RED, id) ?? []);
+}

@@ -1,0 +1,144 @@
+import { type EventEmitter, setMaxListeners } from 'node:events';
+import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
+import { messageOf, NtagError } from '../../daemon/api/errors.js';
+import type { DeviceKind } from '../../daemon/api/topics.js';
+import { type Bridge, type BridgeEvents, findBridge } from './bridge.js';
+import { Input } from './input.js';
+import { asPasswords, withDefaults } from './properties.js';
+import type { Selector } from './selector.js';
+import { offline, StatusLine, troubleWith } from './status.js';
+
+export type Credentials = Partial<Record<string, string>>;
+
+/** The names of the properties that have a type beside them, as `uid` has `uidType`. */
+export type TypedProperty<Settings> = {
+  [Name in keyof Settings & string]: `${Name}Type` extends keyof Settings ? Name : never;
+}[keyof Settings & string];
+
+/** What every node has in common: its settings, bridge and status, and the way from input to output. */
+export class Controller<Settings extends { bridge: string }> {
+  readonly status: StatusLine;
+  readonly #closing = new AbortController();
+  readonly #work = new Set<Promise<unknown>>();
+  readonly #bridge: Bridge | undefined;
+
+  constructor(
+    readonly RED: NodeAPI,
+    readonly node: Node<Credentials>,
+    readonly settings: Settings,
+  ) {
+    this.status = new StatusLine(node);
+    this.#bridge = findBridge(RED, settings.bridge);
+    setMaxListeners(0, this.closed);
+    node.on('close', (done: () => void) => {
+      this.#closing.abort();
+      void Promise.allSettled(this.#work).then(done);
+    });
+  }
+
+  /** Aborts when the node is redeployed, removed or stopped. */
+  get closed(): AbortSignal {
+    return this.#closing.signal;
+  }
+
+  get bridge(): Bridge {
+    if (this.#bridge) return this.#bridge;
+    throw new NtagError('BAD_REQUEST', 'This node has no bridge. Open it and choose one.');
+  }
+
+  credential(name: string): string | undefined {
+    return (this.node.credentials as Credentials | undefined)?.[name] || undefined;
+  }
+
+  /** Whatever the handler throws goes to Catch nodes with its code, and to the status. */
+  onInput(handle: (input: Input<Settings>) => Promise<void>): void {
+    this.node.on('input', (msg, send, done) => {
+      const work = handle(new Input(this, msg, send)).then(
+        () => done(),
+        (thrown: unknown) => done(this.#failed(thrown)),
+      );
+      this.#work.add(work);
+      void work.finally(() => this.#work.delete(work));
+    });
+  }
+
+  /** Reports a failure that no input caused. */
+  report(thrown: unknown, msg: NodeMessage = {}): void {
+    this.node.error(this.#failed(thrown), msg);
+  }
+
+  /** Keeps the status in step with the selected devices. */
+  watch(kind: DeviceKind, selector: Selector): void {
+    const bridge = this.#bridge;
+    if (!bridge) return this.status.connection(offline('no bridge is chosen'));
+    const update = () => this.status.connection(troubleWith(bridge, kind, selector));
+    this.listen('change', update);
+    update();
+  }
+
+  /** Listens to the bridge until the node closes. */
+  listen<Name extends keyof BridgeEvents>(
+    event: Name,
+    listener: (...args: BridgeEvents[Name]) => void,
+  ): void {
+    const emitter = this.#bridge as EventEmitter | undefined;
+    emitter?.on(event, listener as () => void);
+    this.onClose(() => emitter?.off(event, listener as () => void));
+  }
+
+  onClose(cleanUp: () => void): void {
+    this.closed.addEventListener('abort', cleanUp);
+  }
+
+  /** The value of a typed input, for this message. */
+  async evaluate(value: unknown, type: string, msg: NodeMessage, what: string): Promise<unknown> {
+    try {
+      return await new Promise((resolve, reject) => {
+        this.RED.util.evaluateNodeProperty(String(value), type, this.node, msg, (error, result) =>
+          error ? reject(error) : resolve(result),
+        );
+      });
+    } catch (error) {
+      // JSONata throws plain objects.
+      const reason = (error as Partial<Error>).message ?? messageOf(error);
+      throw new NtagError('BAD_REQUEST', `The ${type} value of "${what}" cannot be worked out: ${reason}`);
+    }
+  }
+
+  /** The value of one of this node's typed properties, for this message. */
+  value(name: TypedProperty<Settings>, msg: NodeMessage): Promise<unknown> {
+    const settings: Record<string, unknown> = this.settings;
+    return this.evaluate(settings[name], String(settings[`${name}Type`]), msg, name);
+  }
+
+  #failed(thrown: unknown): NtagError {
+    const error = NtagError.from(thrown);
+    if (!this.closed.aborted) this.status.failed(error);
+    // Catch nodes pass on the code and the cause, and nothing else.
+    return Object.keys(error.details).length > 0 ? Object.assign(error, { cause: error.details }) : error;
+  }
+}
+
+export interface NodeKind<Settings> {
+  /** They stand in for any property that a flow leaves out. */
+  defaults: Settings;
+  credentials?: readonly string[];
+}
+
+export function registerNode<Settings extends { bridge: string }>(
+  RED: NodeAPI,
+  type: string,
+  { defaults, credentials = [] }: NodeKind<Settings>,
+  start: (controller: Controller<Settings>) => void,
+): void {
+  function construct(this: Node<Credentials>, definition: NodeDef) {
+    RED.nodes.createNode(this, definition);
+    const controller = new Controller(RED, this, withDefaults(defaults, definition));
+    try {
+      start(controller);
+    } catch (error) {
+      controller.report(error);
+    }
+  }
+  RED.nodes.registerType(type, construct, { credentials: asPasswords(credentials) });
+}

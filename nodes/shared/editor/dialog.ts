@@ -1,0 +1,113 @@
+import type { EditorWidgetTypedInputOptions } from 'node-red';
+import { UNCHANGED } from '../offer.js';
+import { withDefaults } from '../properties.js';
+
+export type EditorNode = Record<string, unknown> & { id: string; credentials?: Record<string, unknown> };
+
+export type InputTypes = EditorWidgetTypedInputOptions['types'];
+
+/** Where any value may come from, beside being typed in. */
+export const VARYING: InputTypes = ['msg', 'flow', 'global', 'env', 'jsonata'];
+
+/** An open edit dialog. */
+export class Dialog<Settings extends object> {
+  readonly form: JQuery;
+  readonly #closing = new AbortController();
+  readonly #prefix: string;
+  readonly #lists = new Map<string, () => unknown>();
+
+  constructor(
+    readonly node: EditorNode,
+    private readonly defaults: Settings,
+    isConfig: boolean,
+  ) {
+    this.#prefix = isConfig ? 'node-config-input-' : 'node-input-';
+    this.form = $(isConfig ? '#node-config-dialog-edit-form' : '#dialog-form').addClass('ntag-form');
+    for (const [name, value] of Object.entries(defaults)) {
+      if (node[name] === undefined && name !== 'bridge' && name !== 'tls') this.set(name, value);
+    }
+  }
+
+  /** Aborts when the dialog closes. */
+  get closed(): AbortSignal {
+    return this.#closing.signal;
+  }
+
+  /** What the dialog holds now. */
+  get settings(): Settings {
+    const shown = Object.keys(this.defaults).map((name) => [name, this.get(name) ?? this.node[name]]);
+    return withDefaults(this.defaults, Object.fromEntries(shown) as object);
+  }
+
+  input(name: string): JQuery {
+    return $(`#${this.#prefix}${name}`);
+  }
+
+  /** For a property that has no single input, such as a list. It is read this way, and saved with the rest. */
+  provide(name: string, read: () => unknown): void {
+    this.#lists.set(name, read);
+  }
+
+  get(name: string): unknown {
+    if (this.#lists.has(name)) return this.#lists.get(name)?.();
+    const input = this.input(name);
+    const value: unknown = input.is(':checkbox') ? input.prop('checked') : input.val();
+    return value === '_ADD_' ? '' : value;
+  }
+
+  text(name: string): string {
+    const value = this.get(name);
+    return typeof value === 'string' ? value : '';
+  }
+
+  set(name: string, value: unknown): void {
+    const input = this.input(name);
+    if (input.is(':checkbox')) input.prop('checked', value === true);
+    else if (input.hasClass('red-ui-typedInput')) input.typedInput('value', String(value));
+    else input.val(String(value));
+  }
+
+  /** Whether a property differs from its default. */
+  isChanged(name: string): boolean {
+    return name in this.defaults && this.get(name) !== (this.defaults as EditorNode)[name];
+  }
+
+  /** Calls back now, and whenever anything in the dialog is edited. */
+  onEdit(update: () => void): void {
+    this.form.on('change input', update);
+    update();
+  }
+
+  /** Makes a typed input of a property, with its type in the property beside it. */
+  typed(name: string, types: InputTypes, type = this.#stored(`${name}Type`)): void {
+    const typeField = this.#hidden(`${name}Type`, type);
+    this.input(name).typedInput({ types, typeField, default: type });
+  }
+
+  /** The field in which Node-RED looks for a credential, for one whose visible input comes and goes. */
+  credential(name: string): JQuery {
+    const { credentials = {} } = this.node;
+    const typed = credentials[name];
+    const stored = credentials[`has_${name}`] ? UNCHANGED : '';
+    return this.#hidden(name, typeof typed === 'string' && typed ? typed : stored);
+  }
+
+  save(): void {
+    for (const [name, read] of this.#lists) this.node[name] = read();
+  }
+
+  close(): void {
+    this.#closing.abort();
+  }
+
+  #stored(name: string): string {
+    return String((withDefaults(this.defaults, this.node) as EditorNode)[name]);
+  }
+
+  #hidden(name: string, value: string): JQuery {
+    if (this.input(name).length > 0) return this.input(name);
+    return $('<input>', { type: 'hidden', id: this.#prefix + name })
+      .val(value)
+      .appendTo(this.form);
+  }
+}
