@@ -6,12 +6,12 @@ import type { Port, PortListener } from '../base/port.js';
 const LAST_BYTES_MS = 200;
 
 /** `serialport` gives no error codes, only the system's words. */
-export function explainSerialFailure(path: string, message: string): string {
+export function explainSerialFailure(path: string, message: string, group = 'dialout'): string {
   if (/no such (file|device)|file not found/i.test(message)) {
     return `There is no serial port ${path}. Plug the device in, or run "ntag2mqtt doctor" to list the ports.`;
   }
   if (/permission denied|not permitted/i.test(message)) {
-    return `This user may not open ${path}. Join the port's group (usually: sudo usermod -aG dialout $USER), then log in again.`;
+    return `This user may not open ${path}. Join the port's group (sudo usermod -aG ${group} $USER), then log in again.`;
   }
   if (/cannot lock|busy|access denied/i.test(message)) {
     return `${path} is in use by another program. Stop that program; "ntag2mqtt doctor" can name it.`;

@@ -3,7 +3,9 @@ import type { Clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';
 import type { OpenPort } from '../base/port.js';
 import { portOpener } from '../link/open.js';
-import { parseDeviceUrl, refuseUnknownParams } from '../link/url.js';
+import { parseDeviceUrl, refuseUnknownParams, type DeviceUrl } from '../link/url.js';
+import { MODES } from './pcsc/dialect.js';
+import { PcscReader } from './pcsc/reader.js';
 import { Pn532Reader } from './pn532/reader.js';
 import { BAUD_RATES } from './pn532/speed.js';
 import type { Reader } from './reader.js';
@@ -18,15 +20,23 @@ export interface ReaderOptions {
 /** Checks the URL, or throws `BAD_REQUEST`. It opens nothing. */
 export function createReader(url: string, { clock, log, openPort }: ReaderOptions): Reader {
   const device = parseDeviceUrl(url);
+  if (device.kind === 'pcsc') {
+    refuseUnknownParams(device, ['mode']);
+    return new PcscReader(device.name, { clock, log, mode: chooseParam(device, 'mode', MODES) });
+  }
   // Behind a bridge the speed is not ours to set.
-  refuseUnknownParams(device, device.kind === 'serial' || device.kind === 'sim' ? ['baud'] : []);
-  const baudRate = parseBaudRate(device.params.get('baud'));
+  refuseUnknownParams(device, device.kind === 'tcp' ? [] : ['baud']);
+  const baudRate = chooseParam(device, 'baud', BAUD_RATES);
   return new Pn532Reader(openPort ?? portOpener(device), { clock, log, baudRate });
 }
 
-function parseBaudRate(text: string | null): number | undefined {
-  if (text === null) return undefined;
-  const baudRate = BAUD_RATES.find((rate) => String(rate) === text);
-  if (baudRate) return baudRate;
-  throw new NtagError('BAD_REQUEST', `"?baud=" must be one of ${BAUD_RATES.join(', ')} for a PN532.`);
+function chooseParam<Value extends string | number>(
+  { params }: DeviceUrl,
+  name: string,
+  values: readonly Value[],
+): Value | undefined {
+  const text = params.get(name);
+  const value = values.find((candidate) => String(candidate) === text?.toLowerCase());
+  if (text === null || value !== undefined) return value;
+  throw new NtagError('BAD_REQUEST', `A reader's "?${name}=" must be one of: ${values.join(', ')}.`);
 }

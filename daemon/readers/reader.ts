@@ -16,6 +16,7 @@ export type TagAnswer =
   /** The radio or the cable damaged the exchange. The tag may or may not have run the command. */
   | { kind: 'garbled' };
 
+/** Keep the object, and read it for each card: a PC/SC reader learns what it can do from its first tag. */
 export interface ReaderInfo {
   /** In words, such as "PN532 1.6". */
   model: string;

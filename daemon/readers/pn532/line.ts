@@ -1,6 +1,6 @@
-import { NtagError } from '../../api/errors.js';
 import type { Clock } from '../../base/clock.js';
 import type { Port } from '../../base/port.js';
+import { Changes } from '../changes.js';
 import { FrameParser } from './parser.js';
 
 /** Longer than any command that does not wait for a card, with room for USB or for Wi-Fi. */
@@ -22,18 +22,16 @@ export interface Heard {
 const nothing = (): Heard => ({ anything: false, acknowledged: false, damaged: false, bodies: [] });
 
 /** Frames in, bytes out, and waiting for them. It knows nothing of what they mean. */
-export class Line {
+export class Line extends Changes {
   readonly quietMs: number;
   heard = nothing();
-  /** Set once, when the line becomes useless. */
-  failure: NtagError | undefined;
   readonly #parser = new FrameParser();
-  #onChange: (() => void) | undefined;
 
   constructor(
     readonly port: Port,
-    readonly clock: Clock,
+    clock: Clock,
   ) {
+    super(clock);
     this.quietMs = port.setBaudRate ? QUIET_MS.serial : QUIET_MS.network;
   }
 
@@ -45,19 +43,12 @@ export class Line {
       else if (frame.kind === 'noise') heard.damaged = heard.acknowledged;
       else if (heard.bodies.push(frame.body) > MAX_BODIES) heard.bodies.shift();
     }
-    this.#onChange?.();
+    this.changed();
   }
 
   /** An answer has begun to arrive, or has arrived in pieces. */
   get stirred(): boolean {
     return this.heard.damaged || this.#parser.midFrame;
-  }
-
-  /** Ends the wait in progress, and every later use, with `READER_OFFLINE`. */
-  fail(reason: string): NtagError {
-    this.failure ??= new NtagError('READER_OFFLINE', reason);
-    this.#onChange?.();
-    return this.failure;
   }
 
   /** Starts a new exchange, forgetting what was heard. */
@@ -77,36 +68,10 @@ export class Line {
     const deadline = this.clock.elapsed() + quietMs + LONGEST_LISTEN_MS;
     while (!done()) {
       const left = deadline - this.clock.elapsed();
-      if (left > 0 && (await this.#change(Math.min(quietMs, left)))) continue;
+      if (await this.next(Math.min(quietMs, left))) continue;
       this.#parser.reset();
       return done();
     }
     return true;
-  }
-
-  /** Waits until `done` holds, `ms` have passed or the signal aborts. */
-  async wait(done: () => boolean, ms: number, signal?: AbortSignal): Promise<void> {
-    const deadline = this.clock.elapsed() + ms;
-    for (let left = ms; left > 0 && !done() && !signal?.aborted; left = deadline - this.clock.elapsed()) {
-      if (!(await this.#change(left, signal))) return;
-    }
-  }
-
-  /** False if nothing happened in time. */
-  #change(ms: number, signal?: AbortSignal): Promise<boolean> {
-    if (this.failure) return Promise.reject(this.failure);
-    return new Promise((resolve, reject) => {
-      const finish = (changed: boolean) => {
-        cancel();
-        signal?.removeEventListener('abort', onChange);
-        this.#onChange = undefined;
-        if (this.failure) reject(this.failure);
-        else resolve(changed);
-      };
-      const onChange = () => finish(true);
-      const cancel = this.clock.after(ms, () => finish(false));
-      signal?.addEventListener('abort', onChange);
-      this.#onChange = onChange;
-    });
   }
 }

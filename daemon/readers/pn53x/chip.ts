@@ -15,7 +15,7 @@ export const MAX_READ_PAGES = 60;
 
 /** One card at a time: listing two would halt the first. */
 export const LIST_ONE_CARD = [0x4a, 0x01, 0x00];
-const GET_FIRMWARE_VERSION = [0x02];
+export const GET_FIRMWARE_VERSION = [0x02];
 const RECEIVE_CRC_OFF = [0x08, 0x63, 0x03, 0x00];
 /** Among them automatic RATS, after which a phone or a bank card would ignore the next listing. */
 const NO_AUTOMATIC_STEPS = [0x12, 0x00];

@@ -1,0 +1,39 @@
+import { promisify } from 'node:util';
+import type { Request } from '../messages.js';
+import type { Slot } from './library.js';
+
+const MAX_RESPONSE = 258;
+
+/** The connection to whatever card is in a slot. It is kept, because pcscd powers an unused card down. */
+export class CardConnection {
+  readonly #slot: Slot;
+  #protocol = 0;
+
+  constructor(slot: Slot) {
+    this.#slot = slot;
+  }
+
+  /** Never rejects. Undefined if there is no card to talk to. */
+  async serve(request: Request): Promise<Uint8Array | undefined> {
+    const slot = this.#slot;
+    try {
+      if (request.op === 'reset') await this.release(slot.SCARD_RESET_CARD);
+      if (!slot.connected) {
+        this.#protocol = await promisify(slot.connect.bind(slot))({ share_mode: slot.SCARD_SHARE_SHARED });
+      }
+      if (request.op !== 'transmit') return new Uint8Array();
+      const transmit = promisify(slot.transmit.bind(slot));
+      const response = await transmit(Buffer.from(request.apdu), MAX_RESPONSE, this.#protocol);
+      // A card lost in mid-command gives an empty response, not an error.
+      if (response.length >= 2) return Uint8Array.from(response);
+    } catch {
+      // The card was removed, or reset by another program. A lost service is reported by the slot.
+    }
+    await this.release();
+    return undefined;
+  }
+
+  release(disposition = this.#slot.SCARD_LEAVE_CARD): Promise<void> {
+    return new Promise((resolve) => this.#slot.disconnect(disposition, () => resolve()));
+  }
+}

@@ -1,0 +1,76 @@
+import { byteAt } from '../../api/bytes.js';
+import { NtagError } from '../../api/errors.js';
+import type { Card, TagAnswer } from '../reader.js';
+import { activeCard, hasUid, type Dialect } from './dialect.js';
+import type { Terminal } from './terminal.js';
+
+const READ = 0x30;
+const WRITE = 0xa2;
+const READ_BYTES = 16;
+
+/** Any other reader: READ BINARY and UPDATE BINARY, with the reader keeping the card selected. */
+export class Storage implements Dialect {
+  readonly mode = 'storage';
+  readonly maxReadPages = 4;
+  readonly #terminal: Terminal;
+  #card: Card | undefined;
+
+  constructor(terminal: Terminal) {
+    this.#terminal = terminal;
+  }
+
+  async look(): Promise<Card | undefined> {
+    this.#card = await activeCard(this.#terminal);
+    return this.#card;
+  }
+
+  async select(uid: Uint8Array): Promise<boolean> {
+    return hasUid(await this.look(), uid);
+  }
+
+  async exchange(command: Uint8Array): Promise<TagAnswer> {
+    if (command[0] === READ && command.length === 2) {
+      // One failure may be the radio's. Only a second one is the tag's refusal.
+      const answer = await this.#read(byteAt(command, 1));
+      return answer.kind === 'nak' ? this.#read(byteAt(command, 1)) : answer;
+    }
+    if (command[0] === WRITE && command.length === 6) {
+      const response = await this.#terminal.transmit([
+        0xff,
+        0xd6,
+        0,
+        byteAt(command, 1),
+        4,
+        ...command.subarray(2),
+      ]);
+      if (response?.ok) return { kind: 'ack' };
+      return response ? this.#explainFailure() : { kind: 'garbled' };
+    }
+    throw new NtagError(
+      'UNSUPPORTED',
+      `${this.#terminal.name} only reads and writes pages. For this, use a PN532, an ACR122U or an ACR1252U.`,
+    );
+  }
+
+  release(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async #read(page: number): Promise<TagAnswer> {
+    const bytes = await this.#readBinary(page);
+    return bytes ? { kind: 'data', bytes } : this.#explainFailure();
+  }
+
+  async #readBinary(page: number): Promise<Uint8Array | undefined> {
+    const response = await this.#terminal.transmit([0xff, 0xb0, 0x00, page, READ_BYTES]);
+    return response?.ok && response.data.length === READ_BYTES ? response.data : undefined;
+  }
+
+  /** The reader has one error for everything. If the same tag is still there, it must have refused. */
+  async #explainFailure(): Promise<TagAnswer> {
+    // A refusal deselects the tag. Some readers select it again by themselves; the rest need a reset.
+    const revived = (await this.#readBinary(0)) !== undefined || (await this.#terminal.resetCard());
+    const same = revived && this.#card && hasUid(await activeCard(this.#terminal), this.#card.uid);
+    return { kind: same ? 'nak' : 'silence' };
+  }
+}
