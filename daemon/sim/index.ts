@@ -1,5 +1,7 @@
 // The simulator: tags, a PN532, PC/SC readers, a field-detect board and a phone. See docs/simulator.md.
 export { SimBoard, type BoardOptions } from './board.js';
+export { SimPcscReader, type PcscOptions } from './pcsc/reader.js';
+export { connectToVpcd } from './pcsc/vpcd.js';
 export { SimPhone, type WaveOptions } from './phone.js';
 export { SimPn532, type Pn532Options } from './pn532/pn532.js';
 export { summarize, type Exchange } from './pn532/trace.js';

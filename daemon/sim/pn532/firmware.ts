@@ -5,6 +5,8 @@ import { POLL_INTERVAL, type Search } from './search.js';
 import { describeTarget, Targets } from './targets.js';
 
 export const SAM_CONFIGURATION = 0x14;
+/** The answer of a search that found nothing. */
+export const NO_TARGETS = [0];
 
 const FIRMWARE_VERSION = [0x32, 0x01, 0x06, 0x07];
 const BAUD_RATES = [9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 921_600, 1_288_000];
@@ -29,12 +31,12 @@ export class Pn532Firmware {
   nextBaudRate: number | undefined;
   /** The last command was PowerDown. */
   poweringDown = false;
-  readonly #targets: Targets;
+  readonly targets: Targets;
   #selectionRetries = FOR_EVER;
 
   constructor(private readonly field: SimField) {
     this.radio = new Pn532Radio(field);
-    this.#targets = new Targets(this.radio);
+    this.targets = new Targets(this.radio);
   }
 
   run(code: number, args: Uint8Array): Reply {
@@ -61,7 +63,7 @@ export class Pn532Firmware {
         this.nextBaudRate = BAUD_RATES[first];
         return this.nextBaudRate ? [] : undefined;
       case 0x12: // SetParameters
-        this.#targets.automaticRats = (first & AUTOMATIC_RATS) !== 0;
+        this.targets.automaticRats = (first & AUTOMATIC_RATS) !== 0;
         return [];
       case SAM_CONFIGURATION: // only the normal mode
         return first === 0x01 ? [] : undefined;
@@ -72,15 +74,15 @@ export class Pn532Firmware {
       case 0x32:
         return this.#configureRadio(first, rest) ? [] : undefined;
       case 0x40: // InDataExchange
-        return this.#targets.exchange(first, rest);
+        return this.targets.exchange(first, rest);
       case 0x44: // InDeselect
-        return outcome(this.#targets.deselect(first));
+        return outcome(this.targets.deselect(first));
       case 0x4a:
         return this.#listPassiveTargets(first, rest);
       case 0x52: // InRelease
-        return outcome(this.#targets.release(first));
+        return outcome(this.targets.release(first));
       case 0x54: // InSelect
-        return outcome(this.#targets.select(first));
+        return outcome(this.targets.select(first));
       case 0x60:
         return this.#autoPoll(first, rest);
       default:
@@ -106,7 +108,7 @@ export class Pn532Firmware {
     if (max < 1 || max > 2 || modulation > LAST_MODULATION) return undefined;
     if (modulation === TYPE_A && uid.length % 4 !== 0) return undefined;
     return this.#search(this.#selectionRetries === FOR_EVER ? Infinity : this.#selectionRetries + 1, () => {
-      const found = modulation === TYPE_A ? this.#targets.list(max, groups(uid, 4)) : [];
+      const found = modulation === TYPE_A ? this.targets.list(max, groups(uid, 4)) : [];
       return found.length > 0 ? concatBytes([found.length], ...found.map(describeTarget)) : undefined;
     });
   }
@@ -116,7 +118,7 @@ export class Pn532Firmware {
     const wantsTypeA = [AUTO_POLL.generic, AUTO_POLL.mifare, AUTO_POLL.isoDep].some((t) => types.includes(t));
     const duration = rounds === FOR_EVER ? Infinity : rounds * types.length * period * AUTO_POLL.period;
     return this.#search(duration / POLL_INTERVAL, () => {
-      const [found] = wantsTypeA ? this.#targets.list(1, []) : [];
+      const [found] = wantsTypeA ? this.targets.list(1, []) : [];
       if (!found) return undefined;
       const description = describeTarget(found, 0);
       return concatBytes(
@@ -127,7 +129,7 @@ export class Pn532Firmware {
   }
 
   #search(polls: number, poll: () => Uint8Array | undefined): Search {
-    this.#targets.forget();
+    this.targets.forget();
     this.field.switch(true);
     return { polls, poll };
   }

@@ -1,6 +1,8 @@
 // The frames between a PN532 and its host, from the chip's side.
 import { byteAt, concatBytes } from '../../api/bytes.js';
 
+export const FROM_HOST = 0xd4;
+export const TO_HOST = 0xd5;
 /** The most bytes in a frame, counting the direction byte. */
 export const MAX_FRAME_DATA = 265;
 

@@ -5,8 +5,8 @@ import { remember } from '../history.js';
 import type { SimField } from '../radio/field.js';
 import { DEFAULT_BAUD_RATE, SimCable, type CableOptions } from '../serial/cable.js';
 import { serialTime } from '../serial/wire.js';
-import { Pn532Firmware, SAM_CONFIGURATION } from './firmware.js';
-import { ACK_FRAME, dataFrame, HostFrameParser, type HostFrame } from './frames.js';
+import { NO_TARGETS, Pn532Firmware, SAM_CONFIGURATION } from './firmware.js';
+import { ACK_FRAME, dataFrame, FROM_HOST, HostFrameParser, TO_HOST, type HostFrame } from './frames.js';
 import { runSearch } from './search.js';
 import { Sleep } from './sleep.js';
 import type { Exchange } from './trace.js';
@@ -18,10 +18,7 @@ export interface Pn532Options extends CableOptions {
   diesInPowerDown?: boolean;
 }
 
-const FROM_HOST = 0xd4;
-const TO_HOST = 0xd5;
 const SYNTAX_ERROR = Uint8Array.of(0x7f);
-const NO_TARGETS = [0];
 /** A frame must be complete in the time of this many bytes: 89 ms at 115200 baud. */
 const FRAME_TIMEOUT_BYTES = 1024;
 

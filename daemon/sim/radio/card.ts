@@ -36,6 +36,11 @@ export abstract class SimCard {
   #waitState: 'IDLE' | 'HALT' = 'IDLE';
   #cascadeLevel = 0;
 
+  /** The UID as the daemon publishes it. */
+  get uidHex(): string {
+    return toHex(this.uid);
+  }
+
   powerUp(): void {
     this.powerUps++;
     this.state = this.#waitState = 'IDLE';

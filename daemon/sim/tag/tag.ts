@@ -66,11 +66,6 @@ export class SimTag extends SimCard {
     this.#atPowerUp = this.#atSelection = this.#stored();
   }
 
-  /** The UID as the daemon publishes it. */
-  get uidHex(): string {
-    return toHex(this.uid);
-  }
-
   get signature(): Uint8Array {
     return (this.#signature ??= factorySignature(this.model, this.uid));
   }

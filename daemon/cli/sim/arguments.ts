@@ -1,0 +1,57 @@
+import { existsSync } from 'node:fs';
+import { normalHex } from '../../api/bytes.js';
+import { NtagError } from '../../api/errors.js';
+import { terminalText } from '../../api/text.js';
+import { MODELS, SimTag, type ModelName } from '../../sim/index.js';
+import { loadDumpFile } from '../dump-files.js';
+import { tagFromDump } from './content.js';
+
+const NAMES = Object.keys(MODELS) as ModelName[];
+
+/** The tags of `--tag`, each with the `--uid` in the same position. */
+export async function loadTags(sources: string[], uids: string[]): Promise<SimTag[]> {
+  if (uids.length > sources.length) {
+    throw new NtagError('BAD_REQUEST', 'There are more --uid than --tag options. Give each UID its tag.');
+  }
+  const tags: SimTag[] = [];
+  for (const [index, source] of sources.entries()) {
+    const uid = uids[index];
+    const tag = await loadTag(source, uid === undefined ? undefined : normalHex(uid, '--uid'));
+    if (tags.some(({ uidHex }) => uidHex === tag.uidHex)) {
+      throw new NtagError(
+        'BAD_REQUEST',
+        `Two tags have the UID ${tag.uidHex}. Give each its own with --uid.`,
+      );
+    }
+    tags.push(tag);
+  }
+  return tags;
+}
+
+async function loadTag(source: string, uid: string | undefined): Promise<SimTag> {
+  const chip = NAMES.find((name) => name.toLowerCase() === source.toLowerCase());
+  if (chip) return new SimTag({ chip, uid });
+  if (/^\w*$/.test(source) && !existsSync(source)) {
+    throw new NtagError(
+      'BAD_REQUEST',
+      `"${source}" is neither a chip nor a file. The chips are ${NAMES.join(', ')}.`,
+    );
+  }
+
+  const { dump, secrets, notes } = await loadDumpFile(source);
+  const tag = tagFromDump(
+    { ...dump, pages: dump.pages.map((hex, page) => secrets.get(page) ?? hex) },
+    { uid },
+  );
+  for (const note of notes) console.error(terminalText(`${source}: ${note}`));
+  return tag;
+}
+
+/** Unlike a reader's URL, this one may name port 0. */
+export function parseListenUrl(text: string, flag: string): { host: string; port: number } {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol !== 'tcp:' || url.port === '') {
+    throw new NtagError('BAD_REQUEST', `${flag} needs a host and a port, such as tcp://127.0.0.1:3333.`);
+  }
+  return { host: url.hostname.replace(/^\[|\]$/g, ''), port: Number(url.port) };
+}

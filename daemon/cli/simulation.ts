@@ -1,0 +1,169 @@
+import { EventEmitter } from 'node:events';
+import { NtagError } from '../api/errors.js';
+import { MAX_WAITING_COMMANDS } from '../api/limits.js';
+import { failure, success } from '../api/outcome.js';
+import type { Result } from '../api/results.js';
+import type { SimCommand, SimDataOf, SimStatus } from '../api/sim.js';
+import { pause, type Clock } from '../base/clock.js';
+import type { Accepted, Device, DeviceEvents } from '../base/device.js';
+import type { OpenPort } from '../base/port.js';
+import { isChip, SimBoard, SimField, SimPhone, SimPn532, type SimCard, type SimTag } from '../sim/index.js';
+import { recordsIn } from './sim/content.js';
+import { Shelf } from './sim/shelf.js';
+import { starterTags } from './sim/starter-tags.js';
+
+export interface SimulationOptions {
+  name: string;
+  clock: Clock;
+  /** What is on the shelf at first. Default: one tag of each chip. */
+  tags?: SimTag[];
+  timed?: boolean;
+}
+
+const DEFAULT_DURATION = 500;
+/** A tag stays away at least this long, as in a hand, so that a reader can tell one tap from the next. */
+export const TIME_AWAY = 400;
+
+const chipOf = ({ chip }: SimTag) => (isChip(chip) ? chip : null);
+
+/** A simulated reader and field detector, with a shelf of tags and a phone. Its commands run in order. */
+export class Simulation
+  extends EventEmitter<DeviceEvents<SimStatus, never>>
+  implements Device<SimStatus, never, SimCommand>
+{
+  readonly name: string;
+  readonly field = new SimField();
+  readonly pn532: SimPn532;
+  readonly board: SimBoard;
+  readonly shelf: Shelf;
+  readonly openReaderPort: OpenPort;
+  readonly openBoardPort: OpenPort;
+  readonly #clock: Clock;
+  readonly #liftedAt = new Map<string, number>();
+  #stopping = new AbortController();
+  #queue: Promise<unknown> = Promise.resolve();
+  #waiting = 0;
+  #published = '';
+
+  constructor({ name, clock, tags = starterTags(), timed }: SimulationOptions) {
+    super();
+    this.name = name;
+    this.#clock = clock;
+    this.pn532 = new SimPn532(this.field, { clock, timed });
+    this.board = new SimBoard({ clock, timed });
+    this.shelf = new Shelf(tags, this.field, this.board);
+    this.openReaderPort = this.pn532.open;
+    this.openBoardPort = this.board.open;
+
+    let placed = this.field.cards;
+    this.field.on('change', () => {
+      this.#noteLifted(placed.filter((card) => !this.field.cards.includes(card)));
+      placed = this.field.cards;
+      this.#publish();
+    });
+  }
+
+  get status(): SimStatus {
+    const { tags, wired } = this.shelf;
+    return {
+      state: this.#stopping.signal.aborted ? 'offline' : 'online',
+      tags: tags.map((tag) => ({
+        uid: tag.uidHex,
+        chip: chipOf(tag),
+        placed: this.field.cards.includes(tag),
+        ...(tag === wired && { wired: true }),
+      })),
+    };
+  }
+
+  start(): void {
+    if (this.#stopping.signal.aborted) this.#stopping = new AbortController();
+    this.#publish();
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping.abort(
+      new NtagError('CANCELLED', 'The simulator has stopped. Send this again once it runs.'),
+    );
+    await this.#queue;
+    this.#publish();
+  }
+
+  submit(command: Accepted<SimCommand>): Promise<Result> {
+    if (this.#waiting >= MAX_WAITING_COMMANDS) {
+      const message = `${MAX_WAITING_COMMANDS} commands are waiting for the simulator. Send them more slowly.`;
+      return Promise.resolve(failure(command, new NtagError('BUSY', message)));
+    }
+    this.#waiting++;
+    const result = this.#queue
+      .then(() => this.#run(command))
+      .catch((error: unknown) => failure(command, error))
+      .finally(() => this.#waiting--);
+    this.#queue = result;
+    return result;
+  }
+
+  async #run(command: Accepted<SimCommand>): Promise<Result> {
+    this.#stopping.signal.throwIfAborted();
+    if (command.op === 'lift') return success(command, this.#lift(command.uid));
+
+    const tag = this.shelf.take(command, command.op === 'wave' ? this.shelf.wired : undefined);
+    this.#publish();
+    const data = { uid: tag.uidHex };
+    if (command.op === 'place') await this.#place(tag);
+    else if (command.op === 'tap') await this.#tap(tag, command.duration);
+    else Object.assign(data, await this.#wave(tag, command.duration));
+    return { ...success(command, data), uid: tag.uidHex, chip: chipOf(tag) };
+  }
+
+  #lift(uid: string | undefined): SimDataOf<'lift'> {
+    const named = uid === undefined ? undefined : this.shelf.find(uid);
+    if (uid !== undefined && !named) {
+      throw new NtagError(
+        'NO_TAG',
+        'No simulated tag has that UID. Take one from the status, or leave it out.',
+      );
+    }
+    const leaving = this.shelf.tags.filter((tag) => tag === (named ?? tag) && this.field.cards.includes(tag));
+    this.field.lift(named);
+    return { lifted: leaving.map(({ uidHex }) => uidHex) };
+  }
+
+  async #place(tag: SimTag): Promise<void> {
+    const wait = (this.#liftedAt.get(tag.uidHex) ?? -Infinity) + TIME_AWAY - this.#clock.elapsed();
+    if (wait > 0) await pause(this.#clock, wait, this.#stopping.signal);
+    this.#stopping.signal.throwIfAborted();
+    this.field.place(tag);
+  }
+
+  async #tap(tag: SimTag, duration = DEFAULT_DURATION): Promise<void> {
+    this.field.lift(tag);
+    await this.#place(tag);
+    await pause(this.#clock, duration, this.#stopping.signal);
+    this.field.lift(tag);
+  }
+
+  async #wave(tag: SimTag, duration = DEFAULT_DURATION): Promise<SimDataOf<'wave'>> {
+    const phone = new SimPhone({ clock: this.#clock });
+    const records = recordsIn(await phone.wave(tag, { duration, signal: this.#stopping.signal }));
+    // A phone acts on the first record only.
+    const first = records?.[0];
+    const url = first?.type === 'url' || first?.type === 'smartPoster' ? first.url : null;
+    return { uid: tag.uidHex, records, url };
+  }
+
+  /** By UID, since a tag that is replaced by a dump is the same tag to a reader. */
+  #noteLifted(cards: SimCard[]): void {
+    const now = this.#clock.elapsed();
+    for (const [uid, time] of this.#liftedAt) if (now - time > TIME_AWAY) this.#liftedAt.delete(uid);
+    for (const { uidHex } of cards) this.#liftedAt.set(uidHex, now);
+  }
+
+  #publish(): void {
+    const { status } = this;
+    const text = JSON.stringify(status);
+    if (text === this.#published) return;
+    this.#published = text;
+    this.emit('status', status);
+  }
+}
