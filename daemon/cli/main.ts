@@ -1,5 +1,18 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
+import * as convert from './commands/convert.js';
+import * as demo from './commands/demo.js';
+import * as doctor from './commands/doctor.js';
+import * as dump from './commands/dump.js';
+import * as inspect from './commands/inspect.js';
+import * as provision from './commands/provision.js';
+import * as read from './commands/read.js';
+import * as restore from './commands/restore.js';
+import * as run from './commands/run.js';
+import * as send from './commands/send.js';
+import * as sim from './commands/sim.js';
+import * as watch from './commands/watch.js';
+import * as write from './commands/write.js';
 import { reportFailure } from './exit.js';
 import { version } from './version.js';
 
@@ -9,15 +22,22 @@ const program = new Command('ntag2mqtt')
   .showHelpAfterError('(add --help to see what it takes)')
   .exitOverride();
 
-for (const name of 'run demo sim send read write dump restore watch inspect convert provision doctor'.split(
-  ' ',
-)) {
-  try {
-    ((await import(`./commands/${name}.js`)) as { register: (program: Command) => void }).register(program);
-  } catch (error) {
-    if (process.argv[2] === name) throw error;
-  }
-}
+const commands = [
+  run,
+  demo,
+  sim,
+  send,
+  read,
+  write,
+  dump,
+  restore,
+  watch,
+  inspect,
+  convert,
+  provision,
+  doctor,
+];
+for (const command of commands) command.register(program);
 
 // A pipe into `head` closes early, and that is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

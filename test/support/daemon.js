@@ -10,8 +10,9 @@ const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !name.startsWith('NTAG2MQTT_')),
 );
 
-function launch(args, { env, cwd, ipc, wrapper = [] }) {
-  const [program, ...rest] = [...wrapper, process.execPath, MAIN, ...args];
+/** Starts `ntag2mqtt`. `output` grows as it prints, and `exited` gives `{status, signal, stdout, stderr}`. */
+export function launch(args, { env, cwd, ipc, wrapper = [], main = MAIN } = {}) {
+  const [program, ...rest] = [...wrapper, process.execPath, main, ...args];
   const stdio = ['pipe', 'pipe', 'pipe', ...(ipc ? ['ipc'] : [])];
   const child = spawn(program, rest, { cwd, env: { ...cleanEnv, ...env }, stdio });
   const output = { stdout: '', stderr: '' };
@@ -39,14 +40,14 @@ export function runCli(args, { input = '', ...options } = {}) {
  * through. Resolves when the daemon is ready; its devices may still be connecting. If it exits first, the
  * error has its `status` and `stderr`.
  */
-export async function startDaemonProcess({ args = [], config = {}, env, dataDir, wrapper } = {}) {
+export async function startDaemonProcess({ args = [], config = {}, env, dataDir, ...options } = {}) {
   const folder = dataDir ? undefined : scratchFolder();
   dataDir ??= folder.path;
   const settings = { name: 'hall', dataDir, listen: { port: 0 }, ...config };
   const { child, output, exited } = launch(['run', ...args], {
     env: { NTAG2MQTT_CONFIG_JSON: JSON.stringify(settings), ...env },
     ipc: true,
-    wrapper,
+    ...options,
   });
   const [message] = await Promise.race([once(child, 'message'), exited.then(() => [])]);
   if (!message) {
