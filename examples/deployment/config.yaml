@@ -1,0 +1,15 @@
+# Copy to /etc/ntag2mqtt/config.yaml, and keep only what you need. Paths start from this file's folder.
+format: 1
+name: hall
+
+mqtt:
+  url: mqtt://broker.local
+  username: hall
+  password: { file: mqtt-password }
+
+readers:
+  door:
+    url: /dev/nfc-door
+
+homeAssistant:
+  enabled: true
