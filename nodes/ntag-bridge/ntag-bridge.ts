@@ -15,10 +15,10 @@ export default function register(RED: NodeAPI): void {
   const pool = new DaemonPool(RED);
   const showInSidebar = addSidebar(RED);
 
-  function construct(this: BridgeNode & Node<Credentials>, definition: NodeDef) {
+  function construct(this: BridgeNode, definition: NodeDef) {
     RED.nodes.createNode(this, definition);
     const settings = withDefaults(DEFAULTS, definition);
-    const credentials = { ...this.credentials };
+    const credentials: Credentials = { ...this.credentials };
     const bridge = (this.bridge = new Bridge(this.id, labelOf(settings)));
     let lease: Lease | undefined;
     logProblems(this, bridge);

@@ -24,7 +24,11 @@ export function addRoutes(RED: NodeAPI): void {
     throw new NtagError('READER_OFFLINE', 'This bridge is not running yet. Deploy once, then try again.');
   };
 
-  RED.httpAdmin.get('/ntag2mqtt/ports', mayRead, answer(listSerialPorts));
+  RED.httpAdmin.get(
+    '/ntag2mqtt/ports',
+    mayRead,
+    answer(() => listSerialPorts()),
+  );
 
   RED.httpAdmin.get(
     '/ntag2mqtt/bridges/:id/offer',

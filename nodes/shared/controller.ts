@@ -4,7 +4,7 @@ import { messageOf, NtagError } from '../../daemon/api/errors.js';
 import type { DeviceKind } from '../../daemon/api/topics.js';
 import { type Bridge, type BridgeEvents, findBridge } from './bridge.js';
 import { Input } from './input.js';
-import { asPasswords, withDefaults } from './properties.js';
+import { asPasswords, isBlank, withDefaults } from './properties.js';
 import type { Selector } from './selector.js';
 import { offline, StatusLine, troubleWith } from './status.js';
 
@@ -92,6 +92,8 @@ export class Controller<Settings extends { bridge: string }> {
 
   /** The value of a typed input, for this message. */
   async evaluate(value: unknown, type: string, msg: NodeMessage, what: string): Promise<unknown> {
+    // Node-RED would read a blank number as 0.
+    if (type === 'num' && isBlank(value)) return undefined;
     try {
       return await new Promise((resolve, reject) => {
         this.RED.util.evaluateNodeProperty(String(value), type, this.node, msg, (error, result) =>

@@ -16,7 +16,10 @@ export interface KeySource {
   credentials: [password: string, pack: string];
 }
 
-export async function tagKey(input: Input<{ bridge: string }>, source: KeySource): Promise<TagKey> {
+export async function tagKey<Settings extends { bridge: string }>(
+  input: Input<Settings>,
+  source: KeySource,
+): Promise<TagKey> {
   const [password, pack] = source.credentials.map((name) => input.controller.credential(name));
   const type = source.type || (password ? 'cred' : 'none');
   if (type === 'none') return {};
@@ -40,4 +43,21 @@ export function missingCredential(what: string): never {
     'BAD_REQUEST',
     `"${what}" is not stored. Open the node and enter it: exported flows hold no passwords.`,
   );
+}
+
+/** A typed input: what it says, and of which type. */
+export type Source = [value: string, type: string];
+
+/** A password that came in the message goes no further, neither to the output nor to a Catch node. */
+export function forgetSecrets<Settings extends { bridge: string }>(
+  { controller, msg }: Input<Settings>,
+  secrets: Source[],
+): void {
+  for (const [path, type] of secrets) {
+    try {
+      if (type === 'msg') controller.RED.util.setMessageProperty(msg, path, undefined, false);
+    } catch {
+      // A path that cannot be followed holds nothing.
+    }
+  }
 }

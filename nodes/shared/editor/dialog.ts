@@ -9,11 +9,16 @@ export type InputTypes = EditorWidgetTypedInputOptions['types'];
 /** Where any value may come from, beside being typed in. */
 export const VARYING: InputTypes = ['msg', 'flow', 'global', 'env', 'jsonata'];
 
+export function isVarying(type: string): boolean {
+  return VARYING.some((varying) => varying === type);
+}
+
 /** An open edit dialog. */
 export class Dialog<Settings extends object> {
   readonly form: JQuery;
   readonly #closing = new AbortController();
   readonly #prefix: string;
+  readonly #onSave: (() => void)[] = [];
   readonly #lists = new Map<string, () => unknown>();
 
   constructor(
@@ -46,6 +51,11 @@ export class Dialog<Settings extends object> {
   /** For a property that has no single input, such as a list. It is read this way, and saved with the rest. */
   provide(name: string, read: () => unknown): void {
     this.#lists.set(name, read);
+    this.onSave(() => (this.node[name] = read()));
+  }
+
+  onSave(action: () => void): void {
+    this.#onSave.push(action);
   }
 
   get(name: string): unknown {
@@ -93,7 +103,7 @@ export class Dialog<Settings extends object> {
   }
 
   save(): void {
-    for (const [name, read] of this.#lists) this.node[name] = read();
+    for (const action of this.#onSave) action();
   }
 
   close(): void {

@@ -21,8 +21,12 @@ export function applyMarkup(dialog: AnyDialog): void {
   each(dialog, 'password', (input, credential) => choosePassword(dialog, input, credential));
   // data-offer="reader" suggests what is online.
   each(dialog, 'offer', (input, list) => input.attr({ list: `ntag-offer-${list}`, autocomplete: 'off' }));
-  // data-when="action=set,change access=write" shows an element only while all its conditions hold.
-  dialog.onEdit(() => each(dialog, 'when', (element, when) => element.toggle(holds(dialog, when))));
+  // data-when="action=set,change access=write" shows an element only while all its conditions hold; " | " means or.
+  dialog.onEdit(() =>
+    each(dialog, 'when', (element, when) =>
+      element.toggle(when.split(' | ').some((all) => holds(dialog, all))),
+    ),
+  );
   openUsedDetails(dialog);
 }
 

@@ -1,7 +1,7 @@
 import { messageOf } from '../../../daemon/api/errors.js';
 import { UNCHANGED } from '../offer.js';
 import { withDefaults } from '../properties.js';
-import { Dialog, type EditorNode } from './dialog.js';
+import { Dialog, type EditorNode, isVarying } from './dialog.js';
 import { applyMarkup, offerFromBridge } from './markup.js';
 import { RED } from './red.js';
 
@@ -22,8 +22,6 @@ export interface EditorKind<Settings extends object> {
   /** Anything else of Node-RED's node definition, such as `outputs`. */
   definition?: Record<string, unknown>;
 }
-
-const VARYING_TYPES = ['msg', 'flow', 'global', 'env', 'jsonata'];
 
 export function registerEditor<Settings extends { name: string }>(
   type: string,
@@ -102,7 +100,7 @@ function validate<Settings extends object>(
   const all = settings as Record<string, unknown>;
   const value = given ?? all[name] ?? '';
   const type = String(all[`${name}Type`]);
-  if (VARYING_TYPES.includes(type)) return RED.utils.validateTypedProperty(value, type, options);
+  if (isVarying(type)) return RED.utils.validateTypedProperty(value, type, options);
   try {
     if (value !== UNCHANGED) rule?.(typeof value === 'string' ? value : JSON.stringify(value), settings);
     return true;

@@ -1,0 +1,39 @@
+import { registerEditor } from '../shared/editor/register.js';
+import {
+  insist,
+  isKeyName,
+  isPack,
+  isPassword,
+  numberUpTo,
+  OPERATION_RULES,
+} from '../shared/editor/rules.js';
+import { OPERATION_CREDENTIALS } from '../shared/settings.js';
+import { type AuthSettings, DEFAULTS, NEW_CREDENTIALS } from './settings.js';
+
+const protects = ({ action }: AuthSettings) => action === 'set' || action === 'change';
+const storesNew = (settings: AuthSettings) => protects(settings) && settings.newAuthType === 'cred';
+
+registerEditor('ntag-auth', {
+  defaults: DEFAULTS,
+  credentials: [...OPERATION_CREDENTIALS, ...NEW_CREDENTIALS],
+  rules: {
+    ...OPERATION_RULES,
+    auth(value, { action, authType }) {
+      if (action === 'set') return;
+      insist(authType !== 'none', 'Give the password that the tag has now.');
+      isKeyName(value, authType);
+    },
+    newAuth: (value, settings) => protects(settings) && isKeyName(value, settings.newAuthType),
+    newPassword: (value, settings) => storesNew(settings) && isPassword(value),
+    newPack: (value, settings) => storesNew(settings) && isPack(value),
+    fromPage: numberUpTo(255, 'The first protected page'),
+    attempts(value, settings) {
+      const limited = protects(settings) && Number(value) > 0;
+      insist(
+        !limited || settings.confirm || settings.dryRun,
+        'A limit can block a tag for ever. Confirm it.',
+      );
+    },
+  },
+  label: ({ action }) => `${action} password`,
+});
