@@ -21,7 +21,7 @@ const mayImport = {
   sim: ['base', 'api'],
 };
 const folders = [...Object.keys(mayImport), 'cli'];
-const nodesMayImport = ['api', 'base', 'ndef', 'ntag', 'dumps', 'provision'];
+const nodesMayImport = ['api', 'base', 'link', 'ndef', 'ntag', 'dumps', 'provision'];
 
 function importRule(files, prefix, allowed) {
   const forbidden = folders.filter((folder) => !allowed.includes(folder));

@@ -47,6 +47,7 @@ export const resultData = {
     capacity: Type.Integer(),
     pagesWritten,
     retap: Type.Optional(retap),
+    tagId: Type.Optional(Type.String({ description: 'The id in a homeAssistant record.' })),
   }),
   erase: Type.Object({ pagesWritten }),
   format: Type.Object({ pagesWritten }),

@@ -1,3 +1,4 @@
+import { NtagError } from '../api/errors.js';
 import type { ChipName } from '../api/tag.js';
 
 export const PAGE_SIZE = 4;
@@ -69,4 +70,22 @@ export function chipByName(name: string | null | undefined): Chip | undefined {
 
 export function userBytes(chip: Chip): number {
   return (chip.lastUserPage + 1 - FIRST_USER_PAGE) * PAGE_SIZE;
+}
+
+export function requireFeature(chip: Chip, feature: Feature): void {
+  if (chip.features.includes(feature)) return;
+  const others = CHIPS.filter((other) => other.features.includes(feature)).map((other) => other.name);
+  throw new NtagError(
+    'UNSUPPORTED',
+    `An ${chip.name} has no ${feature}. These chips do: ${others.join(', ')}.`,
+  );
+}
+
+/** For what needs a chip's layout. */
+export function requireChip(chip: Chip | undefined, what: string): Chip {
+  if (chip) return chip;
+  throw new NtagError(
+    'UNSUPPORTED',
+    `${what} needs an NTAG21x, and this tag is none, or this reader cannot tell. Its NDEF can still be read and written.`,
+  );
 }

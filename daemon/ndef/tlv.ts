@@ -1,0 +1,123 @@
+// The TLV blocks that wrap an NDEF message on an NFC Forum Type 2 tag. Addresses count bytes from page 0.
+import { NtagError } from '../api/errors.js';
+
+const NULL = 0x00;
+const LOCK_CONTROL = 0x01;
+const MEMORY_CONTROL = 0x02;
+const NDEF = 0x03;
+const PROPRIETARY = 0xfd;
+export const TERMINATOR = 0xfe;
+const LONG_LENGTH = 0xff;
+const CONTROL_LENGTH = 3;
+
+export interface NdefTlv {
+  /** The address of its first length byte. Zero there makes the message empty. */
+  lengthAt: number;
+  /** The address of each byte of the message. */
+  content: number[];
+}
+
+export interface TlvScan {
+  ndef?: NdefTlv;
+  /** Why the blocks cannot be followed to a whole message. */
+  damage?: NtagError;
+  /** The addresses that a new NDEF TLV may use, keeping the sound blocks before it. */
+  room: number[];
+  /** The same, keeping only the control blocks at the very start. */
+  roomAfterControls: number[];
+}
+
+/** Walks the usable addresses of the data area, stepping over those that control blocks reserve. */
+class Cursor {
+  readonly #reserved = new Set<number>();
+
+  constructor(
+    private address: number,
+    private readonly end: number,
+  ) {}
+
+  /** Gives fewer addresses when the area ends first. */
+  take(count: number): number[] {
+    const taken = [];
+    for (; taken.length < count && this.address < this.end; this.address++) {
+      if (!this.#reserved.has(this.address)) taken.push(this.address);
+    }
+    return taken;
+  }
+
+  rest(): number[] {
+    const here = this.address;
+    const rest = this.take(Infinity);
+    this.address = here;
+    return rest;
+  }
+
+  reserve(type: number, [position = 0, size = 0, pageControl = 0]: number[]): void {
+    const first = (position >> 4) * 2 ** (pageControl & 0x0f) + (position & 0x0f);
+    const units = size === 0 ? 256 : size;
+    const count = type === LOCK_CONTROL ? Math.ceil(units / 8) : units;
+    for (let offset = 0; offset < count; offset++) this.#reserved.add(first + offset);
+  }
+}
+
+/** Finds the first NDEF TLV between two addresses. It reads the blocks' headers, and not the message. */
+export function scanTlvs(read: (address: number) => number, start: number, end: number): TlvScan {
+  const cursor = new Cursor(start, end);
+  let roomAfterControls = cursor.rest();
+  let room = roomAfterControls;
+  let strangerAt: number | undefined;
+
+  for (;;) {
+    const [typeAt] = cursor.take(1);
+    const type = typeAt === undefined ? TERMINATOR : read(typeAt);
+    if (type === NULL) continue;
+    if (type === TERMINATOR || typeAt === undefined) {
+      if (strangerAt === undefined) return { room, roomAfterControls };
+      const damage = damaged(strangerAt - start, 'is of no known kind, and no message follows it');
+      return { damage, room: roomAfterControls, roomAfterControls };
+    }
+
+    if (type === NDEF) room = strangerAt === undefined ? [typeAt, ...cursor.rest()] : roomAfterControls;
+    const block = takeBlock(cursor, read);
+    if (!block) {
+      const damage = damaged(typeAt - start, `runs past the end of the tag's ${end - start} bytes`);
+      return { damage, room: type === NDEF ? room : roomAfterControls, roomAfterControls };
+    }
+    if (type === NDEF) return { ndef: block, room, roomAfterControls };
+
+    if ((type === LOCK_CONTROL || type === MEMORY_CONTROL) && block.content.length === CONTROL_LENGTH) {
+      cursor.reserve(type, block.content.map(read));
+      const leading = room === roomAfterControls && strangerAt === undefined;
+      room = cursor.rest();
+      if (leading) roomAfterControls = room;
+    } else if (type === PROPRIETARY) room = cursor.rest();
+    else strangerAt ??= typeAt;
+  }
+}
+
+function takeBlock(cursor: Cursor, read: (address: number) => number): NdefTlv | undefined {
+  const [lengthAt] = cursor.take(1);
+  if (lengthAt === undefined) return undefined;
+  let length = read(lengthAt);
+  if (length === LONG_LENGTH) {
+    const [high, low] = cursor.take(2).map(read);
+    if (high === undefined || low === undefined) return undefined;
+    length = (high << 8) | low;
+  }
+  const content = cursor.take(length);
+  return content.length === length ? { lengthAt, content } : undefined;
+}
+
+function damaged(offset: number, fault: string): NtagError {
+  const message = `The content is damaged: the block at offset ${offset} ${fault}. Write or format the tag again.`;
+  return new NtagError('BAD_NDEF', message, { offset });
+}
+
+/** The largest message that fits so many bytes, with its TLV header and without a terminator. */
+export function capacityOf(roomBytes: number): number {
+  return Math.max(0, Math.min(roomBytes - 2, LONG_LENGTH - 1), roomBytes - 4);
+}
+
+export function ndefHeader(length: number): number[] {
+  return length < LONG_LENGTH ? [NDEF, length] : [NDEF, LONG_LENGTH, length >> 8, length & 0xff];
+}

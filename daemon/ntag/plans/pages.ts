@@ -1,0 +1,63 @@
+import { byteAt } from '../../api/bytes.js';
+import { NtagError } from '../../api/errors.js';
+import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../chips.js';
+import { isSecretPage, setsNewBits } from '../guard.js';
+import { range } from '../image.js';
+import { oneWayMask } from '../locks.js';
+import type { PageWrite, Plan, TagView } from './plan.js';
+import { needsWriting } from './staging.js';
+
+/** A write of these bits to a page where bits can only be set; none if they all are. */
+export function oneWayWrites(tag: TagView, page: number, bits: Uint8Array): PageWrite[] {
+  const mask = oneWayMask(tag.chip, page);
+  if (!mask || !setsNewBits(tag, { page, bytes: bits })) return [];
+  const bytes = tag.image.page(page).map((byte, index) => {
+    if (mask[index]) return byte | byteAt(bits, index);
+    // Some clones do store the check byte in page 2. The dynamic lock page's spare byte must be 0.
+    return page === STATIC_LOCK_PAGE ? byte : 0;
+  });
+  return [{ page, bytes, commits: true }];
+}
+
+export function checkPageRange(tag: Pick<TagView, 'chip'>, first: number, count: number): void {
+  const pages = tag.chip?.pages ?? 256;
+  if (first + count <= pages) return;
+  throw new NtagError(
+    'BAD_REQUEST',
+    `This ${tag.chip?.name ?? 'tag'} ends at page ${pages - 1}, and page ${first + count - 1} was asked for.`,
+  );
+}
+
+/** Pages as given, in an order in which no write shuts a later one out. */
+export function planPages(tag: TagView, first: number, data: Uint8Array): Plan {
+  const { chip } = tag;
+  const pages = range(first, first + data.length / PAGE_SIZE - 1);
+  checkPageRange(tag, first, pages.length);
+  if (!chip && pages.some((page) => page > tag.lastUserPage)) {
+    throw new NtagError(
+      'UNSUPPORTED',
+      `This tag is no NTAG21x, so what lies past page ${tag.lastUserPage} is not known, and may lock it.`,
+    );
+  }
+  const isSecret = (page: number) => isSecretPage(chip, page);
+  tag.image.require(pages.filter((page) => !isSecret(page)));
+
+  const last = [
+    CC_PAGE,
+    chip?.dynamicLock?.page,
+    STATIC_LOCK_PAGE,
+    chip?.pwd,
+    chip?.pack,
+    chip?.cfg1,
+    chip?.cfg0,
+  ];
+  const writes = pages
+    .toSorted((a, b) => last.indexOf(a) - last.indexOf(b))
+    .flatMap((page): PageWrite[] => {
+      const bytes = data.slice((page - first) * PAGE_SIZE, (page - first + 1) * PAGE_SIZE);
+      if (oneWayMask(chip, page)) return oneWayWrites(tag, page, bytes);
+      const commits = page < FIRST_USER_PAGE || page > tag.lastUserPage;
+      return isSecret(page) || needsWriting(tag, page, bytes) ? [{ page, bytes, commits }] : [];
+    });
+  return { writes };
+}

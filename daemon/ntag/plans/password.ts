@@ -1,0 +1,106 @@
+import { concatBytes } from '../../api/bytes.js';
+import { NtagError } from '../../api/errors.js';
+import type { Access } from '../../api/tag.js';
+import { FIRST_USER_PAGE, type Chip } from '../chips.js';
+import { changeConfig, decodeConfig } from '../config.js';
+import { FACTORY_CREDENTIAL, isMetBy, type Credential } from '../keys.js';
+import type { PageWrite, Plan, TagView } from './plan.js';
+import { configWrites, requireConfig, type ConfigView } from './settings.js';
+
+export interface Protection {
+  /** Missing when only the settings change. */
+  credential?: Credential;
+  access?: Access;
+  fromPage?: number;
+  attempts?: number;
+}
+
+/**
+ * Lift AUTH0; write PWD and PACK; prove them; write ACCESS; set AUTH0. So the password is never in force
+ * while a torn write could garble it.
+ */
+export function planProtect(tag: TagView, { credential, access, fromPage, attempts }: Protection): Plan {
+  const view = requireConfig(tag, 'protect');
+  const { chip } = view;
+  const before = decodeConfig(chip, view.baseline);
+  const wasProtected = before.protectFrom !== null;
+  if (fromPage !== undefined && fromPage > chip.cfg0) {
+    throw new NtagError(
+      'BAD_REQUEST',
+      `fromPage must be at most ${chip.cfg0} on an ${chip.name}, or anyone could switch the protection off.`,
+    );
+  }
+  if (!credential && !wasProtected) {
+    throw new NtagError('BAD_REQUEST', 'The tag has no password yet. Give newKey or newPassword.');
+  }
+  if (!credential && !tag.credential) {
+    throw new NtagError(
+      'AUTH_REQUIRED',
+      'The password could not be checked. Give newKey or newPassword too.',
+    );
+  }
+
+  const wanted = changeConfig(chip, view.baseline, {
+    protectFrom: fromPage ?? before.protectFrom ?? FIRST_USER_PAGE,
+    access: access ?? (wasProtected ? before.access : 'write'),
+    attempts: attempts ?? (wasProtected ? before.attempts : 0),
+  });
+  if (!credential || isMetBy(credential, tag.credential)) {
+    return { writes: configWrites(chip, view.config, wanted), managesPassword: true };
+  }
+
+  const lifted = liftedConfig(view);
+  const secrets = secretWrites(chip, credential);
+  const writes = [
+    ...configWrites(chip, view.config, lifted),
+    ...secrets.map((write) => (write === secrets.at(-1) ? { ...write, proves: credential } : write)),
+    ...configWrites(chip, lifted, wanted),
+  ];
+  return { writes, managesPassword: true };
+}
+
+export function planUnprotect(tag: TagView): Plan {
+  const view = requireConfig(tag, 'unprotect');
+  const { chip } = view;
+  const lifted = liftedConfig(view);
+  const factory = changeConfig(chip, view.baseline, { protectFrom: null, access: 'write', attempts: 0 });
+  const writes = [
+    ...configWrites(chip, view.config, lifted),
+    ...configWrites(chip, lifted, factory),
+    ...secretWrites(chip, FACTORY_CREDENTIAL),
+  ];
+  return { writes, managesPassword: true };
+}
+
+/** The stored configuration with the protection off, unless that is locked out of reach. */
+function liftedConfig({ chip, config }: ConfigView): Uint8Array {
+  const { configLocked, protectFrom } = decodeConfig(chip, config);
+  return configLocked || protectFrom === null ? config : changeConfig(chip, config, { protectFrom: null });
+}
+
+/** A PACK that is not named stays as it is. */
+function secretWrites(chip: Chip, { password, pack }: Credential): PageWrite[] {
+  const packWrite = pack ? [{ page: chip.pack, bytes: concatBytes(pack, [0, 0]) }] : [];
+  return [{ page: chip.pwd, bytes: password, commits: true }, ...packWrite];
+}
+
+export type Opening = 'none' | 'old' | 'new';
+
+/** What may open a tag whose plan stopped after `done` writes, the next of which may be torn. */
+export function mayOpenWith(
+  { chip, config }: ConfigView,
+  writes: PageWrite[],
+  done: number,
+  torn: boolean,
+): Opening[] {
+  const finished = writes.slice(0, done);
+  const doubtful = torn ? writes[done]?.page : undefined;
+  const cfg0 = finished.findLast(({ page }) => page === chip.cfg0)?.bytes;
+  const isOpen =
+    decodeConfig(chip, cfg0 ? concatBytes(cfg0, config.subarray(cfg0.length)) : config).protectFrom === null;
+  const password = finished.some(({ page }) => page === chip.pwd) ? 'new' : 'old';
+
+  if (doubtful === chip.cfg0) return ['none', password];
+  if (isOpen) return ['none'];
+  return doubtful === chip.pwd ? ['old', 'new'] : [password];
+}

@@ -1,0 +1,149 @@
+// The one gate that every page write passes: judge the plan, write it, read it back.
+import { byteAt, sameBytes, toHex } from '../api/bytes.js';
+import { NtagError } from '../api/errors.js';
+import type { DryRun } from '../api/results.js';
+import { PAGE_SIZE } from '../ntag/chips.js';
+import { decodeConfig } from '../ntag/config.js';
+import { checkWritable, configAfter, irreversibleParts, isSecretPage } from '../ntag/guard.js';
+import { addressOf } from '../ntag/image.js';
+import type { Credential } from '../ntag/keys.js';
+import { oneWayMask } from '../ntag/locks.js';
+import { mirrorRange } from '../ntag/mirror.js';
+import type { PageWrite, Plan, TagView } from '../ntag/plans/plan.js';
+import { permitIrreversible, type Permission } from './permission.js';
+import type { Session } from './session.js';
+
+const MASKED = '********';
+/** Reading this many pages that were not written is quicker than another exchange. */
+const READ_BACK_GAP = 4;
+
+export class Executor {
+  /** How many writes the tag has acknowledged. */
+  done = 0;
+  /** The next write was sent, and may have been torn. */
+  torn = false;
+  readonly #unchecked = new Map<number, Uint8Array>();
+  readonly #mirrorAfter: number[] = [];
+
+  constructor(
+    private readonly session: Session,
+    private readonly tag: TagView,
+    private readonly plan: Plan,
+  ) {
+    const { chip, config } = tag;
+    if (chip && config)
+      this.#mirrorAfter = mirrorRange(
+        chip,
+        decodeConfig(chip, configAfter(chip, config, plan.writes)).mirror,
+      );
+  }
+
+  async preview(): Promise<DryRun> {
+    const risks = await this.#judge();
+    return describePlan(this.tag, this.plan.writes, risks.length > 0);
+  }
+
+  async run(permission: Permission): Promise<void> {
+    permitIrreversible(await this.#judge(), permission);
+    const { lingering } = this.session;
+    for (const address of this.tag.mirrored) lingering.mirrored.add(address);
+    try {
+      for (const write of this.plan.writes) {
+        if (write.commits) await this.#readBack();
+        await this.#write(write);
+        if (write.proves) await this.#prove(write.proves);
+      }
+      await this.#readBack();
+    } finally {
+      lingering.noteWrites(this.plan.writes.slice(0, this.done), this.#mirrorAfter);
+      this.session.forgetPages();
+    }
+  }
+
+  #judge(): Promise<string[]> {
+    return this.session.compute(() => {
+      checkWritable(this.tag, this.plan.writes);
+      return irreversibleParts(this.tag, this.plan);
+    });
+  }
+
+  async #write({ page, bytes }: PageWrite): Promise<void> {
+    const { conversation } = this.session;
+    this.torn = true;
+    let accepted = await conversation.write(page, bytes);
+    if (!accepted && (await this.session.unlockAfterRefusal()))
+      accepted = await conversation.write(page, bytes);
+    if (!accepted) {
+      throw new NtagError(
+        this.tag.chip ? 'VERIFY_FAILED' : 'LOCKED',
+        `The tag refused to write page ${page}: it is locked, protected or worn out, or keeps to its old settings ` +
+          'until it has left the field. Lift it and try again, with its key if it has one.',
+      );
+    }
+    this.torn = false;
+    this.done++;
+    if (!isSecretPage(this.tag.chip, page)) this.#unchecked.set(page, bytes);
+  }
+
+  async #prove({ password, pack }: Credential): Promise<void> {
+    const answer = await this.session.conversation.offerPassword(password);
+    if ('pack' in answer && (!pack || sameBytes(pack, answer.pack))) return;
+    throw new NtagError('VERIFY_FAILED', 'The tag did not store the new password or its PACK. Try again.');
+  }
+
+  async #readBack(): Promise<void> {
+    for (const [first, last] of runsOf([...this.#unchecked.keys()])) {
+      const read = await this.session.pages.read(first, last);
+      if (!read && this.#hidesItsConfig(first)) continue;
+      for (const [page, bytes] of this.#unchecked) {
+        if (page < first || page > last) continue;
+        const offset = (page - first) * PAGE_SIZE;
+        if (!read || !this.#holds(page, bytes, read.subarray(offset, offset + PAGE_SIZE)))
+          throw differs(page);
+      }
+    }
+    this.#unchecked.clear();
+  }
+
+  /** A raw write of AUTH0 can shut us out at once, and that is the only sign that it gives of having worked. */
+  #hidesItsConfig(page: number): boolean {
+    const { chip, config } = this.tag;
+    if (!chip || !config || page !== chip.cfg0 || this.plan.managesPassword) return false;
+    const { protectFrom, access } = decodeConfig(chip, configAfter(chip, config, this.plan.writes));
+    return access === 'readWrite' && protectFrom !== null && protectFrom <= page;
+  }
+
+  #holds(page: number, written: Uint8Array, read: Uint8Array): boolean {
+    const mask = oneWayMask(this.tag.chip, page);
+    return written.every((byte, index) => {
+      const address = addressOf(page) + index;
+      if (this.tag.mirrored.has(address) || this.#mirrorAfter.includes(address)) return true;
+      return ((byte ^ byteAt(read, index)) & (mask?.[index] ?? 0xff)) === 0;
+    });
+  }
+}
+
+export function describePlan(tag: TagView, writes: PageWrite[], irreversible: boolean): DryRun {
+  const plan = writes.map(({ page, bytes }, index) => {
+    if (isSecretPage(tag.chip, page)) return { page, from: MASKED, to: MASKED };
+    const earlier = writes.slice(0, index).findLast((write) => write.page === page)?.bytes;
+    const from = earlier ?? (tag.image.has(page) ? tag.image.page(page) : undefined);
+    return { page, from: from ? toHex(from) : null, to: toHex(bytes) };
+  });
+  return { plan, irreversible };
+}
+
+function runsOf(pages: number[]): [number, number][] {
+  const runs: [number, number][] = [];
+  for (const page of pages.sort((a, b) => a - b)) {
+    const run = runs.at(-1);
+    if (run && page - run[1] <= READ_BACK_GAP) run[1] = page;
+    else runs.push([page, page]);
+  }
+  return runs;
+}
+
+function differs(page: number): NtagError {
+  const message = `Page ${page} does not read back as it was written. The tag may be worn out; try again, or another.`;
+  return new NtagError('VERIFY_FAILED', message, { page });
+}

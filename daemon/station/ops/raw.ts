@@ -1,0 +1,78 @@
+import { fromHex, toHex } from '../../api/bytes.js';
+import { NtagError } from '../../api/errors.js';
+import { FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
+import { irreversibleParts } from '../../ntag/guard.js';
+import type { PageWrite } from '../../ntag/plans/plan.js';
+import { COMMAND, tagLost } from '../conversation.js';
+import { describePlan } from '../executor.js';
+import { notAllowed, permitIrreversible } from '../permission.js';
+import type { Session } from '../session.js';
+import type { Op } from './op.js';
+
+const ACK = 0x0a;
+const KNOWN_COMMANDS: number[] = Object.values(COMMAND);
+
+export const raw: Op<'raw'> = {
+  changes: true,
+  check({ hex }, { allow }) {
+    if (!allow.includes('raw')) throw notAllowed('raw sends any bytes to the tag.', 'raw');
+    if (fromHex(hex)[0] !== COMMAND.halt) return;
+    throw new NtagError('BAD_REQUEST', 'HALT would hide the tag from the reader until it leaves the field.');
+  },
+  risk({ hex }) {
+    const page = pageWrittenBy(fromHex(hex)) ?? FIRST_USER_PAGE;
+    return (
+      page >= STATIC_LOCK_PAGE && page < FIRST_USER_PAGE && 'writes the lock bits or the capability container'
+    );
+  },
+  async run({ hex }, { session, permission, dryRun }) {
+    if (!session.reader.passThrough) {
+      throw new NtagError(
+        'UNSUPPORTED',
+        'This reader cannot send raw commands. Use a PN532, ACR122U or ACR1252U.',
+      );
+    }
+    const command = fromHex(hex);
+    const { risks, preview } = await judge(session, command);
+    if (dryRun) return preview();
+    permitIrreversible(risks, permission);
+
+    const answer = await session.conversation.exchange(command);
+    switch (answer.kind) {
+      case 'data':
+        return { hex: toHex(answer.bytes) };
+      case 'ack':
+        return { hex: toHex([ACK]) };
+      case 'nak':
+        return { hex: toHex(answer.code === undefined ? [] : [answer.code]), nak: true };
+      case 'silence':
+        await session.conversation.select();
+        return { hex: '' };
+      case 'garbled':
+        throw tagLost();
+    }
+  },
+};
+
+function pageWrittenBy([code, page]: Uint8Array): number | undefined {
+  return code === COMMAND.write || code === COMMAND.compatibilityWrite ? page : undefined;
+}
+
+/** Puts a raw write before the same guard as any other. What we cannot see through is taken at its worst. */
+async function judge(session: Session, command: Uint8Array) {
+  const page = pageWrittenBy(command);
+  if (page === undefined) {
+    const harmless = session.chip !== undefined || KNOWN_COMMANDS.includes(command[0] ?? 0);
+    const risks = harmless ? [] : ['sends an unknown command to an unknown chip'];
+    return { risks, preview: () => ({ plan: [], irreversible: !harmless }) };
+  }
+  // COMPATIBILITY_WRITE brings its data in a second part, which could be anything.
+  const whole = command[0] === COMMAND.write && command.length === 2 + PAGE_SIZE;
+  const write: PageWrite = { page, bytes: whole ? command.slice(2) : new Uint8Array(PAGE_SIZE).fill(0xff) };
+  const tag = await session.view();
+  if (page < (await session.size())) await session.load(page, page);
+  const inUserMemory = page >= FIRST_USER_PAGE && page <= tag.lastUserPage;
+  const risks =
+    whole || inUserMemory ? irreversibleParts(tag, { writes: [write] }) : [`writes page ${page} unseen`];
+  return { risks, preview: () => describePlan(tag, whole ? [write] : [], risks.length > 0) };
+}

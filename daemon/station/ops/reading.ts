@@ -1,0 +1,127 @@
+import { toHex } from '../../api/bytes.js';
+import { NtagError } from '../../api/errors.js';
+import { CC_PAGE, requireChip, requireFeature, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
+import { locateStoredMessage } from '../../ntag/content.js';
+import { describeTag } from '../../ntag/describe.js';
+import { isSecretPage } from '../../ntag/guard.js';
+import { MemoryImage, range } from '../../ntag/image.js';
+import { lockedPages } from '../../ntag/locks.js';
+import { familyOf, lastUserPageBySize } from '../../ntag/near-misses.js';
+import { checkPageRange } from '../../ntag/plans/pages.js';
+import {
+  judgeSignature,
+  LAST_HEADER_PAGE,
+  loadIfReadable,
+  readCounter,
+  readRecords,
+  readSignature,
+} from '../readings.js';
+import type { Op } from './op.js';
+
+export const read: Op<'read'> = {
+  run: async ({ raw }, { session }) => ({ records: await readRecords(session, raw) }),
+};
+
+export const readPages: Op<'readPages'> = {
+  async run({ page, count = 1 }, { session }) {
+    checkPageRange(session, page, count);
+    if (!session.chip && !(await session.load(page, page + count - 1))) {
+      throw new NtagError(
+        'AUTH_REQUIRED',
+        `The tag refused to read up to page ${page + count - 1}: it is protected, or ends earlier.`,
+      );
+    }
+    return { page, hex: toHex(await session.compute((image) => image.bytes(page, count))) };
+  },
+};
+
+export const info: Op<'info'> = {
+  async run(_, { session, trustedKeys }) {
+    const { chip, version } = session;
+    const size = await session.size();
+    await session.configPages();
+    await session.load(STATIC_LOCK_PAGE, LAST_HEADER_PAGE);
+    await loadIfReadable(session, (image) => image.page(CC_PAGE));
+    await loadIfReadable(session, (image) => lockedPages(chip, image));
+    await loadIfReadable(session, (image) =>
+      locateStoredMessage(chip, image, chip?.lastUserPage ?? lastUserPageBySize(size)),
+    );
+
+    const image = new MemoryImage(size);
+    for (const page of range(0, size - 1))
+      if (session.image.has(page)) image.set(page, session.image.page(page));
+    const originality = judgeSignature(session, await readSignature(session), trustedKeys);
+    const counter = await readCounter(session);
+    const family = chip ? {} : { family: familyOf({ uid: session.conversation.uid, sak: 0 }, version) };
+    return { ...describeTag({ chip, version, image, counter, originality }), ...family };
+  },
+};
+
+export const dump: Op<'dump'> = {
+  async run(_, { session }) {
+    const { chip, version, uid } = session;
+    const size = await session.size();
+    // PWD and PACK only ever read as zeros.
+    const wanted = chip?.pwd ?? size;
+    if (!(await session.load(0, wanted - 1)))
+      await session.load(0, (await session.pages.countReadable(wanted)) - 1);
+
+    const { image } = session;
+    const pages = range(0, size - 1).map((page) =>
+      image.has(page) && !isSecretPage(chip, page) ? toHex(image.page(page)) : null,
+    );
+    if (size <= CC_PAGE)
+      throw new NtagError('AUTH_REQUIRED', 'None of the tag can be read. Give its key or password.');
+    const config = await session.config();
+    const signature = await readSignature(session);
+    const counter = config?.counter === false ? null : await readCounter(session);
+    const mirror = config && config.mirror.mode !== 'off' ? config.mirror : null;
+    const identity = {
+      uid,
+      chip: chip?.name ?? null,
+      version,
+      signature: signature ? toHex(signature) : null,
+    };
+    return { dump: { format: 1, ...identity, counter, mirror, pages } };
+  },
+};
+
+export const counter: Op<'counter'> = {
+  async run(_, { session }) {
+    requireFeature(requireChip(session.chip, 'counter'), 'counter');
+    const config = await session.config();
+    if (config && !config.counter) {
+      throw new NtagError(
+        'COUNTER_DISABLED',
+        "The tag's counter is off. Switch it on: configure with counter: true.",
+      );
+    }
+    const { credential } = session;
+    const value = await readCounter(session);
+    if (value !== null) return { counter: value };
+    if (!credential && (!config || config.counterProtected)) {
+      throw new NtagError('AUTH_REQUIRED', "The counter needs the tag's password. Give its key or password.");
+    }
+    throw new NtagError(
+      'COUNTER_DISABLED',
+      'The counter starts at the next tap. Lift the tag and place it again.',
+    );
+  },
+};
+
+export const verify: Op<'verify'> = {
+  unlocks: 'itself',
+  async run(_, { session, trustedKeys }) {
+    if (!session.reader.passThrough) {
+      throw new NtagError(
+        'UNSUPPORTED',
+        'This reader cannot ask for the signature. Use a PN532, ACR122U or ACR1252U.',
+      );
+    }
+    const signature = await readSignature(session);
+    return {
+      originality: judgeSignature(session, signature, trustedKeys),
+      signature: signature ? toHex(signature) : null,
+    };
+  },
+};

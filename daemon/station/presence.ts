@@ -1,0 +1,120 @@
+import { toHex } from '../api/bytes.js';
+import { pause, type Clock } from '../base/clock.js';
+import type { Card, Reader } from '../readers/reader.js';
+import { Visit } from './visit.js';
+
+/** How often a resting tag is looked for, in ms. Selecting a tag does not step its counter. */
+export const POLL_INTERVAL = 60;
+/** One miss may be a wobble at the edge of the field. */
+const MISSES_TO_LEAVE = 3;
+/** How often a tag that keeps dropping out is read before its tap is reported without content. */
+const READS = 3;
+
+export interface PresenceListener {
+  /** Reads the selected tag. False if it was lost meanwhile, and is worth another try. */
+  read(visit: Visit): Promise<boolean>;
+  arrived(visit: Visit): void;
+  left(visit: Visit, reason?: 'reader-offline'): void;
+}
+
+/** Which tags are in the field: one arrival and one leaving for each tap. */
+export class Presence {
+  /** Oldest first. It is replaced, never changed, so it can be kept as a record of one moment. */
+  visits: readonly Visit[] = [];
+  #lastPoll = 0;
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly clock: Clock,
+    private readonly listener: PresenceListener,
+  ) {}
+
+  /** The cards that lie on a reader that has just come online. */
+  async findResting(): Promise<Card[]> {
+    const first = await this.reader.look();
+    const second = first && (await this.reader.look());
+    if (!first) return [];
+    return second && toHex(second.uid) !== toHex(first.uid) ? [first, second] : [first];
+  }
+
+  untilNextPoll(): number {
+    return this.#lastPoll + POLL_INTERVAL - this.clock.elapsed();
+  }
+
+  async poll(): Promise<void> {
+    const card = await this.reader.look();
+    if (card && !this.#visitOf(card)) return this.admitBesideOthers(card);
+    for (const visit of this.visits) {
+      if ((card && this.#visitOf(card) === visit) || (await this.select(visit)))
+        visit.seen(this.clock.elapsed());
+      else if (visit.misses >= MISSES_TO_LEAVE) this.#leave(visit);
+    }
+    this.#lastPoll = this.clock.elapsed();
+  }
+
+  /** A failure counts as a miss, which keeps commands off the tag until a poll has seen it again. */
+  async select(visit: Visit): Promise<boolean> {
+    if (await this.reader.select(visit.card.uid)) return true;
+    visit.misses++;
+    return false;
+  }
+
+  /** With this tag selected: whether it is alone. A newcomer arrives as usual; the tag stays selected if alone. */
+  async isAlone(visit: Visit): Promise<boolean> {
+    const card = await this.reader.look();
+    if (card && this.#visitOf(card) === visit) return true;
+    if (card && !this.#visitOf(card)) await this.admitBesideOthers(card);
+    else visit.misses++;
+    return false;
+  }
+
+  /** When one tag is swapped for another, the first must leave before the second arrives. */
+  async admitBesideOthers(card: Card): Promise<void> {
+    for (const visit of this.visits) {
+      visit.misses = 0;
+      while (visit.misses < MISSES_TO_LEAVE && !(await this.select(visit)));
+      if (visit.misses < MISSES_TO_LEAVE) visit.seen(this.clock.elapsed());
+      else this.#leave(visit);
+    }
+    await this.admit(card, { selected: false });
+  }
+
+  async admit(card: Card, { selected = true, resting = false } = {}): Promise<void> {
+    const visit = new Visit(card, this.clock.elapsed(), resting);
+    this.visits = [...this.visits, visit];
+    try {
+      if (!selected) await this.reader.select(card.uid);
+      // A tag that is still on its way in often drops out once.
+      for (let reads = 1; !(await this.listener.read(visit)) && reads < READS; reads++) {
+        if (!(await this.#returns(visit))) break;
+      }
+    } finally {
+      this.listener.arrived(visit);
+    }
+    this.#lastPoll = this.clock.elapsed();
+    if (visit.misses >= MISSES_TO_LEAVE) this.#leave(visit);
+    else visit.seen(this.#lastPoll);
+  }
+
+  dropAll(): void {
+    for (const visit of this.visits) this.#leave(visit, 'reader-offline');
+  }
+
+  async #returns(visit: Visit): Promise<boolean> {
+    for (visit.misses = 0; visit.misses < MISSES_TO_LEAVE;) {
+      await pause(this.clock, POLL_INTERVAL);
+      if (await this.select(visit)) return true;
+    }
+    return false;
+  }
+
+  #visitOf(card: Card): Visit | undefined {
+    const uid = toHex(card.uid);
+    return this.visits.find((visit) => visit.uid === uid);
+  }
+
+  #leave(visit: Visit, reason?: 'reader-offline'): void {
+    this.visits = this.visits.filter((other) => other !== visit);
+    this.listener.left(visit, reason);
+  }
+}

@@ -1,0 +1,76 @@
+import { NtagError } from '../api/errors.js';
+import { DEFAULT_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
+import type { Result } from '../api/results.js';
+import type { Clock } from '../base/clock.js';
+import type { Task } from './task.js';
+import type { Visit } from './visit.js';
+
+export interface Job {
+  task: Task;
+  /** The taps that were going on when the command came. */
+  present: readonly Visit[];
+  /** It came while the reader was starting, so a resting tag was there before it. */
+  beforeFirstLook: boolean;
+  /** Its time is up, but it may still run on a tag that is there. */
+  overdue: boolean;
+  finish(result: Result): void;
+}
+
+export const suits = ({ uid }: Task, visit: Visit) => uid === undefined || uid === visit.uid;
+
+/** The commands that wait for one reader, in order. */
+export class Queue {
+  #jobs: Job[] = [];
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly onOverdue: () => void,
+  ) {}
+
+  add(task: Task, present: readonly Visit[], beforeFirstLook: boolean): Promise<Result> {
+    if (this.#jobs.length >= MAX_WAITING_COMMANDS) {
+      throw new NtagError(
+        'BUSY',
+        `${MAX_WAITING_COMMANDS} commands are waiting for this reader. Send fewer, or cancel some.`,
+      );
+    }
+    return new Promise((resolve) => {
+      const stopTimer = this.clock.after(task.command.timeout ?? DEFAULT_TIMEOUT, () => {
+        job.overdue = true;
+        this.onOverdue();
+      });
+      const finish = (result: Result) => {
+        stopTimer();
+        this.remove(job);
+        resolve(result);
+      };
+      const job: Job = { task, present, beforeFirstLook, overdue: false, finish };
+      this.#jobs.push(job);
+    });
+  }
+
+  /** The first job that one of these tags suits, so that a job waiting for another tag holds no other back. */
+  next(visits: readonly Visit[]): Job | undefined {
+    return this.#jobs.find(({ task }) => visits.some((visit) => suits(task, visit)));
+  }
+
+  has(job: Job): boolean {
+    return this.#jobs.includes(job);
+  }
+
+  /** Once removed, a job can neither time out nor be cancelled. */
+  remove(job: Job): void {
+    this.#jobs = this.#jobs.filter((other) => other !== job);
+  }
+
+  willChange(visit: Visit): boolean {
+    return this.#jobs.some(({ task }) => task.changes && suits(task, visit));
+  }
+
+  /** Ends each job for which `reason` gives an error, and says how many. */
+  fail(reason: (job: Job) => unknown): number {
+    const failures = this.#jobs.map((job) => ({ job, error: reason(job) })).filter(({ error }) => error);
+    for (const { job, error } of failures) job.finish(job.task.fail(error));
+    return failures.length;
+  }
+}

@@ -1,0 +1,214 @@
+import { randomUUID } from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import { normalHex } from '../api/bytes.js';
+import type { ReaderCommand } from '../api/commands.js';
+import { hasCode, messageOf, NtagError } from '../api/errors.js';
+import type { TagEvent } from '../api/events.js';
+import { failure } from '../api/outcome.js';
+import type { Result } from '../api/results.js';
+import type { ReaderStatus } from '../api/status.js';
+import { pause, timestamp, type Clock } from '../base/clock.js';
+import type { Accepted, Device, DeviceEvents } from '../base/device.js';
+import type { Log } from '../base/log.js';
+import { hasRandomUid } from '../ntag/near-misses.js';
+import { prepareOriginality } from '../ntag/originality.js';
+import type { Reader, ReaderInfo } from '../readers/reader.js';
+import { isCutOff, readArrival } from './arrival.js';
+import { Dispatcher } from './dispatcher.js';
+import { Keyring, type KeyringOptions } from './keyring.js';
+import type { Equipment } from './ops/op.js';
+import type { Allowance } from './permission.js';
+import { Presence } from './presence.js';
+import { Unfinished } from './unfinished.js';
+import type { Visit } from './visit.js';
+
+const RECONNECT_DELAY = 1000;
+const STOPPED = 'The bridge has stopped.';
+
+export interface StationOptions extends KeyringOptions {
+  bridge: string;
+  name: string;
+  reader: Reader;
+  allow: readonly Allowance[];
+  /** Public keys, in hex, whose originality signatures count as genuine beside NXP's. */
+  trustedKeys?: readonly string[] | undefined;
+  simulated?: boolean | undefined;
+  clock: Clock;
+  log: Log;
+}
+
+/** One reader's life. Its loop is the only thing that talks to the reader; commands queue. */
+export class Station
+  extends EventEmitter<DeviceEvents<ReaderStatus, TagEvent>>
+  implements Device<ReaderStatus, TagEvent, ReaderCommand>
+{
+  readonly name: string;
+  readonly #presence: Presence;
+  readonly #dispatcher: Dispatcher;
+  readonly #stopping = new AbortController();
+  #interruptPause = new AbortController();
+  #life: Promise<void> | undefined;
+  #info: ReaderInfo | undefined;
+  /** Why the reader is offline; undefined while it is online, and until the first attempt has failed. */
+  #offline: string | undefined;
+  #taps = 0;
+  #errors = 0;
+
+  constructor(private readonly options: StationOptions) {
+    super();
+    const { name, reader, clock, allow, trustedKeys = [], autoKeyUids } = options;
+    const keyring = new Keyring({ ...options, autoKeyUids: autoKeyUids?.map((uid) => normalHex(uid)) });
+    const equipment: Equipment = { keyring, unfinished: new Unfinished(clock), allow, trustedKeys };
+    this.name = name;
+    this.#presence = new Presence(reader, clock, {
+      read: async (visit) => !this.#info || readArrival(visit, reader, this.#info, equipment),
+      arrived: (visit) => this.#arrived(visit),
+      left: (visit, reason) => this.#left(visit, reason),
+    });
+    this.#dispatcher = new Dispatcher(reader, this.#presence, equipment, clock);
+  }
+
+  get status(): ReaderStatus {
+    const { allow, simulated } = this.options;
+    const state = this.#info
+      ? ({ state: 'online', model: this.#info.model } as const)
+      : ({ state: 'offline', error: this.#offline ?? 'Waiting for the reader.' } as const);
+    const tags = this.#presence.visits.map(({ uid }) => uid);
+    return {
+      ...state,
+      tags,
+      allow: [...allow],
+      ...(simulated && { simulated }),
+      taps: this.#taps,
+      errors: this.#errors,
+    };
+  }
+
+  start(): void {
+    prepareOriginality();
+    this.#life ??= this.#live();
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping.abort();
+    this.#interruptPause.abort();
+    this.#failWaiting(STOPPED);
+    await this.#life;
+  }
+
+  async submit(command: Accepted<ReaderCommand>): Promise<Result> {
+    let result: Result;
+    try {
+      const pending = this.#dispatcher.accept(
+        command,
+        this.#stopping.signal.aborted ? STOPPED : this.#offline,
+      );
+      this.#interruptPause.abort();
+      result = await pending;
+    } catch (error) {
+      result = failure(command, error);
+    }
+    const { id, op, uid, error } = result;
+    this.options.log[error?.code === 'INTERNAL' ? 'error' : 'debug'](
+      { id, op, uid, error },
+      'Command finished',
+    );
+    if (error && error.code !== 'CANCELLED') this.#countError();
+    return result;
+  }
+
+  async #live(): Promise<void> {
+    const { reader, clock } = this.options;
+    const { signal } = this.#stopping;
+    while (!signal.aborted) {
+      try {
+        await this.#serve(await reader.open());
+        this.#goOffline(STOPPED);
+      } catch (error) {
+        const reason = hasCode(error, 'READER_OFFLINE')
+          ? error.message
+          : `Internal error: ${messageOf(error)}`;
+        if (this.#info) this.#errors++;
+        if (reason !== this.#offline) this.options.log.warn({ error: reason }, 'Reader offline');
+        this.#goOffline(reason);
+      }
+      await reader.close();
+      await pause(clock, RECONNECT_DELAY, signal);
+    }
+  }
+
+  async #serve(info: ReaderInfo): Promise<void> {
+    const { reader, clock, log } = this.options;
+    const { signal } = this.#stopping;
+    const presence = this.#presence;
+
+    // Looked for before the reader is called online, so that a tag placed after that is never taken as resting.
+    const resting = await presence.findResting();
+    [this.#info, this.#offline] = [info, undefined];
+    log.info({ model: info.model }, 'Reader online');
+    this.emit('status', this.status);
+    for (const card of resting) await presence.admit(card, { selected: false, resting: true });
+    this.#dispatcher.noteFirstLook();
+
+    while (!signal.aborted) {
+      this.#interruptPause = new AbortController();
+      if (presence.visits.length === 0) {
+        const card = await reader.waitForCard(signal);
+        if (card) await presence.admit(card);
+      } else if (presence.untilNextPoll() <= 0) await presence.poll();
+      else if (!(await this.#dispatcher.runNext(info))) {
+        await pause(clock, Math.ceil(presence.untilNextPoll()), this.#interruptPause.signal);
+      }
+    }
+  }
+
+  #goOffline(reason: string): void {
+    const changed = reason !== this.#offline;
+    [this.#info, this.#offline] = [undefined, reason];
+    this.#failWaiting(reason);
+    this.#presence.dropAll();
+    if (changed) this.emit('status', this.status);
+  }
+
+  #failWaiting(reason: string): void {
+    this.#dispatcher.queue.fail(() => new NtagError('READER_OFFLINE', reason));
+  }
+
+  #countError(): void {
+    this.#errors++;
+    this.emit('status', this.status);
+  }
+
+  #arrived(visit: Visit): void {
+    this.#taps++;
+    if (isCutOff(visit)) this.#errors++;
+    const claimed = this.#dispatcher.queue.willChange(visit);
+    this.#announce({
+      event: 'arrived',
+      ...this.#describe(visit),
+      ...visit.findings,
+      ...(claimed && { claimed }),
+    });
+  }
+
+  #left(visit: Visit, reason?: 'reader-offline'): void {
+    const duration = Math.round(visit.lastSeen - visit.since);
+    this.#announce({ event: 'left', ...this.#describe(visit), duration, ...(reason && { reason }) });
+    this.#dispatcher.dropStranded();
+  }
+
+  #announce(event: TagEvent): void {
+    this.emit('event', event);
+    this.emit('status', this.status);
+  }
+
+  #describe({ uid, chip, family, card, resting }: Visit) {
+    const { bridge, clock } = this.options;
+    const extras = {
+      ...(chip === null && { family }),
+      ...(hasRandomUid(card) && { randomUid: true }),
+      ...(resting && { resting }),
+    };
+    return { id: randomUUID(), time: timestamp(clock), bridge, reader: this.name, uid, chip, ...extras };
+  }
+}
