@@ -35,7 +35,7 @@ export function interpret(saved: Saved): DumpFile {
     secrets,
     ...(password !== undefined && { password }),
     ...(pack !== undefined && { pack: pack.slice(0, 4) }),
-    notes: oddities(saved, dump, chipInferred, secret),
+    notes: [...(saved.notes ?? []), ...oddities(saved, dump, chipInferred, secret)],
     ignored: saved.ignored ?? [],
   };
 }

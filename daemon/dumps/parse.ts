@@ -27,9 +27,11 @@ export function parseDump(bytes: Uint8Array): DumpFile {
 function readText(text: string): Saved {
   if (text.trim() === '') throw badDump('The file is empty. Dump the tag again.');
   if (text.trimStart().startsWith('{')) {
-    const json = parseJson(text.trim(), 'The file');
+    const json = parseJson(text, 'The file');
     if (isObject(json)) return isProxmarkJson(json) ? readProxmarkJson(json) : readJson(json);
   }
+  const brace = text.split('\n').findIndex((line) => line.startsWith('{'));
+  if (brace > 0) throw badDump(`There is text before the JSON that starts on line ${brace + 1}. Remove it.`);
   if (isFlipper(text)) return readFlipper(text);
   if (isEml(text)) return readEml(text);
   throw badDump(

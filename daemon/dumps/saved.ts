@@ -25,6 +25,7 @@ export interface Saved {
   counter?: number;
   mirror?: Mirror;
   pack?: string;
+  notes?: string[];
   /** What it holds that a dump has no place for. */
   ignored?: string[];
 }

@@ -63,6 +63,10 @@ describe('reading dumps', () => {
     assert.match(notes[0], /header gives the UID as 04000000000001/);
   });
 
+  it('points out a key that it skips, since it may be a misspelt one', () => {
+    assert.match(parse(file.flipper().replace('Pages read', 'Pages red')).notes[0], /^Line 18 has a key/);
+  });
+
   it('reads partial dumps', () => {
     const partial = [
       file.flipper({ 'Pages read': 16 }),

@@ -81,6 +81,12 @@ describe('writing dumps', () => {
     assert.match(text(serializeDump(parse(ours.bytes), 'flipper')), /type: Mifare Ultralight 21\n/);
   });
 
+  it('does not let a clone pass for the NTAG21x of its size in our JSON', () => {
+    const dump = { ...DUMP, chip: null, version: null };
+    const { bytes, notes } = serializeDump({ dump }, 'json');
+    assert.deepEqual([parse(bytes).dump, notes], [dump, []]);
+  });
+
   it('gives a Flipper a type that it knows', () => {
     const dump = { ...DUMP, chip: 'NTAG210', version: '0004040101000B03', pages: DUMP.pages.slice(0, 20) };
     const saved = serializeDump({ dump }, 'flipper');

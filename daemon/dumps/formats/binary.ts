@@ -80,7 +80,7 @@ function pagesStart(bytes: Uint8Array): number {
   if (start !== undefined) return start;
   throw badDump(
     `These ${bytes.length} bytes are not the pages of an NTAG or Ultralight, alone or after a Proxmark3 header. ` +
-      'The file is cut short, or is of another kind of card.',
+      'The file is cut short or damaged, or is of another kind of card.',
   );
 }
 

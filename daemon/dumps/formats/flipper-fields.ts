@@ -12,8 +12,9 @@ export class FlipperFields {
   constructor(text: string) {
     for (const { number, text: line } of meaningfulLines(text)) {
       const colon = line.indexOf(':');
-      if (colon < 0) throw badDump(`Line ${number} is not "Key: value". Correct it, or put a # before it.`);
-      const key = normalKey(line.slice(0, colon));
+      const key = normalKey(line.slice(0, Math.max(colon, 0)));
+      if (!/^[ -~]+$/.test(key))
+        throw badDump(`Line ${number} is not "Key: value". Correct it, or put a # before it.`);
       const value = line.slice(colon + 1).trim();
       const earlier = this.lines.get(key);
       if (earlier && earlier.text.toLowerCase() !== value.toLowerCase()) {
@@ -22,6 +23,11 @@ export class FlipperFields {
       this.lines.set(key, { number, text: value });
       if (/^page \d+$/.test(key)) this.lastPage = Math.max(this.lastPage ?? 0, Number(key.slice(5)));
     }
+  }
+
+  /** The number of the first line whose key is none of these. */
+  firstLineOtherThan(keys: RegExp): number | undefined {
+    return [...this.lines].find(([key]) => !keys.test(key))?.[1].number;
   }
 
   read<Value>(key: string, parse: (value: string, what: string) => Value): Value | undefined {

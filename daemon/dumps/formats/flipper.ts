@@ -32,6 +32,8 @@ const TYPE_BY_SIZE = new Map([
   [231, 'NTAG216'],
 ]);
 const KNOWN_TYPE = /^(Mifare Ultralight( 11| 21| C)?|NTAG203|NTAG I2C( Plus)? [12]K)$/;
+const KNOWN_KEY =
+  /^(filetype|(data format |mifare )?version|(device|ntag\/ultralight) type|uid|atqa|sak|signature|(counter|tearing|page) \d+|pages (total|read)|failed authentication attempts)$/;
 
 export function isFlipper(text: string): boolean {
   return /^[ \t]*Filetype[ \t]*:/im.test(text);
@@ -45,6 +47,7 @@ export function readFlipper(text: string): Saved {
   const hex = (key: string, size: number) => fields.read(key, (value, what) => hexOfSize(value, size, what));
   const counters = [0, 1, 2].map((index) => fields.number(`Counter ${index}`) ?? 0);
   const attempts = fields.number('Failed authentication attempts') ? ['the count of failed passwords'] : [];
+  const stranger = fields.firstLineOtherThan(KNOWN_KEY);
   return {
     format: 'flipper',
     pages: readPages(fields, deviceType),
@@ -53,6 +56,7 @@ export function readFlipper(text: string): Saved {
     version: unlessZero(hex('Mifare version', VERSION_SIZE)),
     signature: unlessZero(hex('Signature', SIGNATURE_SIZE)),
     counter: fields.number('Counter 2'),
+    notes: stranger ? [`Line ${stranger} has a key that is not known, and is skipped. Is it misspelt?`] : [],
     ignored: [...ultralightCounters(counters), ...attempts],
   };
 }

@@ -1,8 +1,9 @@
 // Our own file: the `dump` of a result, which may still be wrapped in that result.
-import { normalHex } from '../../api/bytes.js';
+import { fromHex, normalHex } from '../../api/bytes.js';
 import { isObject } from '../../api/json.js';
 import { terminalJson } from '../../api/text.js';
 import { validateDump } from '../../api/validate.js';
+import { familyOf } from '../../ntag/near-misses.js';
 import { badDump, type DumpSource, type Saved } from '../saved.js';
 
 const FORMAT = 1;
@@ -41,5 +42,11 @@ function unwrap(json: Record<string, unknown>): Record<string, unknown> {
 }
 
 export function writeJson({ dump: { pages, ...header }, chipInferred, family }: DumpSource): string {
-  return `${terminalJson({ ...header, ...(chipInferred && { chipInferred }), family, pages }, 2)}\n`;
+  // Without a name, a clone that has no version would be read back as the NTAG21x of its size.
+  const nameless = header.chip === null && header.version === null;
+  const added = {
+    ...(chipInferred && { chipInferred }),
+    family: family ?? (nameless ? familyOf({ uid: fromHex(header.uid ?? ''), sak: 0 }, null) : undefined),
+  };
+  return `${terminalJson({ ...header, ...added, pages }, 2)}\n`;
 }

@@ -21,13 +21,15 @@ import { COUNTER_SIZE, counterHex, counterValue } from './counter.js';
 const UID_SIZE = 7;
 
 export function isProxmarkJson(json: Record<string, unknown>): boolean {
-  return 'filetype' in lowerCaseKeys(json);
+  return ['filetype', 'blocks'].some((key) => key in lowerCaseKeys(json));
 }
 
 export function readProxmarkJson(json: Record<string, unknown>): Saved {
   const { filetype, card, blocks } = lowerCaseKeys(json);
-  if (typeof filetype !== 'string' || filetype.toLowerCase() !== 'mfu') {
-    throw badDump('This Proxmark3 file is of another kind of card. Give one that "hf mfu dump" saved.');
+  if (typeof filetype !== 'string' || filetype.trim().toLowerCase() !== 'mfu') {
+    throw badDump(
+      'Its "FileType" is not "mfu", so this Proxmark3 file is of another kind of card. Give one that "hf mfu dump" saved.',
+    );
   }
   const fields = lowerCaseKeys(card);
   const hex = (key: string, size: number) => {

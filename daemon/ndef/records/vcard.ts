@@ -17,7 +17,7 @@ export const vcard: Codec<'vcard'> = {
   },
 
   encode(record) {
-    const text = record.vcard === undefined ? compose(record) : checked(record.vcard, record);
+    const text = record.vcard ? checked(record.vcard, record) : compose(record);
     return { tnf: TNF.media, type: record.mime ?? 'text/vcard', payload: utf8Field('vcard', text) };
   },
 };
