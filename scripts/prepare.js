@@ -1,6 +1,6 @@
 // Runs before start, test and pack, so that a fresh clone needs no step of its own.
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from './outputs.js';
 
@@ -17,4 +17,10 @@ if (!existsSync(join(root, 'node_modules', 'esbuild'))) {
   });
   if (status !== 0) process.exit(status ?? 1);
 }
+
+// What `prepare` builds may be packed, so it holds nothing of an earlier build, and it has the client's types.
+const mayBePacked = process.env.npm_lifecycle_event === 'prepare';
+
+if (mayBePacked) rmSync(join(root, 'dist'), { recursive: true, force: true });
 await import('./build.js');
+if (mayBePacked) await import('./build-types.js');
