@@ -1,0 +1,68 @@
+// Node-RED runs inside the demo's process, so that however the demo ends, nothing is left behind.
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import type { NodeRedApp } from 'node-red';
+import { NtagError } from '../../api/errors.js';
+import { demoFlows } from './flows.js';
+import { HOST, listen } from './listen.js';
+import { flowFileIn, nodeRedSettings, packageRoot } from './settings.js';
+
+export interface RunningNodeRed {
+  port: number;
+  url: string;
+  stop(): Promise<void>;
+}
+
+/** An Express app, which passes on what it has no route for. */
+type Handler = (request: IncomingMessage, response: ServerResponse, next?: () => void) => void;
+
+export function loadNodeRed(): NodeRedApp {
+  const require = createRequire(import.meta.url);
+  try {
+    require.resolve('node-red');
+  } catch {
+    throw new NtagError(
+      'UNSUPPORTED',
+      'The demo needs Node-RED, which is not installed. Install it beside ntag2mqtt with "npm install node-red@4" ' +
+        '(add -g if ntag2mqtt is global), or use "ntag2mqtt run", which needs none.',
+    );
+  }
+  return require('node-red') as NodeRedApp;
+}
+
+export async function startNodeRed(
+  RED: NodeRedApp,
+  userDir: string,
+  namedPort?: number,
+): Promise<RunningNodeRed> {
+  const server = createServer();
+  const port = await listen(server, namedPort);
+  const stopListening = () => {
+    server.close();
+    server.closeAllConnections();
+  };
+
+  try {
+    const isFirstStart = !existsSync(flowFileIn(userDir));
+    RED.init(server, nodeRedSettings(userDir, port) as Parameters<NodeRedApp['init']>[1]);
+    const [editor, flows] = [RED.httpAdmin, RED.httpNode] as unknown as [Handler, Handler];
+    server.on('request', (request, response) => editor(request, response, () => flows(request, response)));
+    await Promise.all([RED.start(), isFirstStart && once(RED.events, 'flows:started')]);
+    if (isFirstStart) await furnish(RED);
+  } catch (error) {
+    stopListening();
+    throw error;
+  }
+  return { port, url: `http://${HOST}:${port}/`, stop: () => RED.stop().finally(stopListening) };
+}
+
+/** Deploys the examples and puts the NFC sidebar first, which opens it. From then on both are the user's. */
+async function furnish(RED: NodeRedApp): Promise<void> {
+  const sidebar = { order: ['ntag2mqtt', 'debug', 'help', 'info'] };
+  await RED.runtime.settings.updateUserSettings({ settings: { editor: { sidebar } } });
+  const flows = { flows: demoFlows(join(packageRoot, 'examples')), credentials: undefined as never };
+  await RED.runtime.flows.setFlows({ flows, deploymentType: 'full' });
+}

@@ -1,0 +1,48 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import writeFileAtomic from 'write-file-atomic';
+import { messageOf, NtagError } from '../../api/errors.js';
+import { terminalText } from '../../api/text.js';
+import { HOST } from './listen.js';
+
+// Counted from dist/daemon/cli/demo, where this file runs.
+export const packageRoot = fileURLToPath(new URL('../../../..', import.meta.url));
+
+export const flowFileIn = (userDir: string) => join(userDir, 'flows.json');
+
+export function nodeRedSettings(userDir: string, port: number) {
+  return {
+    uiHost: HOST,
+    uiPort: port,
+    httpAdminRoot: '/',
+    httpNodeRoot: '/',
+    userDir,
+    flowFile: flowFileIn(userDir),
+    flowFilePretty: true,
+    credentialSecret: credentialSecretIn(userDir),
+    nodesDir: packageRoot,
+    // Nothing stands between a newcomer and the flows, and nothing is fetched from the internet.
+    telemetry: { enabled: false, updateNotification: false },
+    editorTheme: { tours: false, palette: { catalogues: [] }, page: { title: 'ntag2mqtt demo' } },
+    logging: { console: { level: 'error', handler: () => printProblem } },
+  };
+}
+
+/** Node-RED's own logger writes to stdout, which is kept for results. */
+function printProblem({ type, msg }: { type?: string; msg: unknown }): void {
+  console.error(`Node-RED: ${type ? `[${type}] ` : ''}${terminalText(messageOf(msg))}`);
+}
+
+function credentialSecretIn(userDir: string): string {
+  const file = join(userDir, 'credential-secret');
+  try {
+    mkdirSync(userDir, { recursive: true, mode: 0o700 });
+    if (!existsSync(file)) writeFileAtomic.sync(file, randomBytes(32).toString('hex'), { mode: 0o600 });
+    return readFileSync(file, 'utf8');
+  } catch (error) {
+    const cause = messageOf(error);
+    throw new NtagError('BAD_REQUEST', `The demo cannot keep its flows: ${cause}. Give another --data-dir.`);
+  }
+}
