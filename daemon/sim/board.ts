@@ -1,3 +1,4 @@
+import { NtagError } from '../api/errors.js';
 import type { Clock } from '../base/clock.js';
 import type { OpenPort } from '../base/port.js';
 import { SimCable, type CableOptions } from './serial/cable.js';
@@ -84,7 +85,7 @@ export class SimBoard {
 
   #channel(index: number): Channel {
     const channel = this.#channels[index];
-    if (!channel) throw new RangeError(`The board has no channel ${index}.`);
+    if (!channel) throw new NtagError('BAD_REQUEST', `The board has no channel ${index}. They count from 0.`);
     return channel;
   }
 

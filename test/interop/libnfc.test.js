@@ -10,17 +10,19 @@ import { systemClock } from '#daemon/base/clock.js';
 import { SimField, SimOtherCard, SimPn532, SimTag } from '#daemon/sim/index.js';
 import { needsPrograms } from '../support/outside.js';
 import { ptyFor } from '../support/pty.js';
+import { until } from '../support/wait.js';
 
 const uid = '04E141124C2880';
 
 describe('libnfc with the simulator', function () {
   this.timeout(60000);
-  needsPrograms('socat', 'nfc-list', 'nfc-mfultralight', 'nfc-anticol');
-  let field, pty, folder, file;
+  needsPrograms('socat', 'nfc-list', 'nfc-mfultralight', 'nfc-anticol', 'nfc-poll');
+  let field, pn532, pty, folder, file;
 
   beforeEach(async () => {
     field = new SimField();
-    pty = await ptyFor(new SimPn532(field, { clock: systemClock }).open);
+    pn532 = new SimPn532(field, { clock: systemClock });
+    pty = await ptyFor(pn532.open);
     folder = await mkdtemp(join(tmpdir(), 'ntag2mqtt-libnfc-'));
     file = join(folder, 'dump.mfd');
   });
@@ -67,6 +69,15 @@ describe('libnfc with the simulator', function () {
       assert.match(await libnfc('nfc-list', ['-v', '-t', '1']), name);
     });
   }
+
+  it('polls for a tag that comes later, and sees it leave', async () => {
+    const output = libnfc('nfc-poll');
+    await until(() => pn532.trace.some(({ command }) => command.startsWith('D460')));
+    const tag = field.place(new SimTag({ chip: 'NTAG213', uid }));
+    await until(() => tag.commands.length > 1);
+    field.lift();
+    assert.match(await output, /04 {2}e1 {2}41 {2}12 {2}4c {2}28 {2}80[^]*done/);
+  });
 
   it('runs the anticollision itself, with its own CRCs and check bytes', async () => {
     field.place(new SimTag({ chip: 'NTAG213', uid }));

@@ -107,6 +107,21 @@ describe('timing model', () => {
     near(pn532.trace.at(-1).wireTime, serial(16 + 6 + 10, 921600) + radio(8 * 9 + 2 + 4 + 2) + 4.1);
   });
 
+  it('counts the polling for a tag that is there, and not the wait before one comes', async () => {
+    const { call, field, listen, pn532 } = await timedReader();
+    const atOnce = pn532.trace.at(-1).wireTime;
+    await call('D4 4A 01 00');
+    near(pn532.trace.at(-1).wireTime - atOnce, 5 + 0.087 + 9 * 0.00944);
+
+    const [tag] = field.cards;
+    field.lift();
+    await call('D4 4A 01 00');
+    field.place(tag);
+    await listen();
+    const { wireTime, elapsed } = summarize(pn532.trace.slice(-1));
+    assert.ok(elapsed > 500 && wireTime > atOnce && wireTime < atOnce + 6, `${wireTime} of ${elapsed}`);
+  });
+
   it('has a real clock that never fires early, or after a cancel', async () => {
     preciseClock.after(0.1, () => assert.fail('cancelled'))();
     for (const ms of [0.3, 1.7, 6.5]) {

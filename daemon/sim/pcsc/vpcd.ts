@@ -32,7 +32,11 @@ export function connectToVpcd(reader: SimPcscReader, port: number, host = '127.0
   function show() {
     const card =
       reader.powerOn() && field.cards.find(({ state }) => state === 'ACTIVE' || state === 'PROTOCOL');
-    if (!card) return retryLater();
+    if (card) connectCard(card);
+    else retryLater();
+  }
+
+  function connectCard(card: SimCard) {
     const socket = connect({ port, host, noDelay: true });
     shown = { card, socket };
     answerMessages(socket, (message) => answer(reader, message));

@@ -7,7 +7,7 @@ import { DEFAULT_BAUD_RATE, SimCable, type CableOptions } from '../serial/cable.
 import { serialTime } from '../serial/wire.js';
 import { NO_TARGETS, Pn532Firmware, SAM_CONFIGURATION } from './firmware.js';
 import { ACK_FRAME, dataFrame, FROM_HOST, HostFrameParser, TO_HOST, type HostFrame } from './frames.js';
-import { runSearch } from './search.js';
+import { Polling } from './search.js';
 import { Sleep } from './sleep.js';
 import type { Exchange } from './trace.js';
 
@@ -105,28 +105,24 @@ export class SimPn532 extends EventEmitter<{ exchange: [exchange: Exchange] }> {
 
     const { radio } = this.#firmware;
     radio.airTime = radio.waitTime = 0;
-    const [direction, code] = command;
-    const answer = (data: ArrayLike<number> | undefined, from: number) => {
+    const [direction, code = -1] = command;
+    const finish = (data: ArrayLike<number> | undefined, from: number) => {
       const work = radio.waitTime + (timed ? radio.airTime : 0);
       exchange.wireTime += work;
-      this.#answerAt(
-        from + work,
-        data ? concatBytes([TO_HOST, (code ?? 0) + 1], data) : SYNTAX_ERROR,
-        exchange,
-      );
+      this.#answerAt(from + work, data ? concatBytes([TO_HOST, code + 1], data) : SYNTAX_ERROR, exchange);
     };
 
-    const understood = direction === FROM_HOST && code !== undefined;
-    const reply = understood ? this.#firmware.run(code, command.subarray(2)) : undefined;
-    if (!reply || !('poll' in reply)) return answer(reply, exchange.end);
-
-    let searching = true;
-    const stop = runSearch(reply, { field: this.field, clock, start: exchange.end }, (found, time) => {
-      searching = false;
-      this.#abort = undefined;
-      answer(found ?? NO_TARGETS, time);
-    });
-    if (searching as boolean) this.#abort = stop;
+    const reply = direction === FROM_HOST ? this.#firmware.run(code, command.subarray(2)) : undefined;
+    if (reply && 'poll' in reply) {
+      const polling = new Polling(reply, this.field, clock, ({ answer, at, pollingTime }) => {
+        exchange.wireTime += pollingTime;
+        finish(answer ?? NO_TARGETS, at);
+      });
+      this.#abort = () => polling.stop();
+      polling.start(exchange.end);
+    } else {
+      finish(reply, exchange.end);
+    }
   }
 
   #answerAt(time: number, answer: Uint8Array, exchange: Exchange): void {

@@ -14,55 +14,73 @@ export interface Search {
   poll(): Uint8Array | undefined;
 }
 
-/**
- * Polls from the modelled time `start`, and reports the answer, if any, with the time of that poll.
- * Once polls are sure to fail it sleeps until the field changes, so that an idle reader costs nothing.
- * Returns a function that aborts it.
- */
-export function runSearch(
-  search: Search,
-  { field, clock, start }: { field: SimField; clock: Clock; start: number },
-  finish: (answer: Uint8Array | undefined, at: number) => void,
-): () => void {
-  let misses = 0;
-  let asleepAfter: number | undefined;
-  let cancelTimer: (() => void) | undefined;
-  const timeOf = (round: number) => start + round * POLL_INTERVAL;
+export interface SearchEnd {
+  answer: Uint8Array | undefined;
+  /** The modelled time of the last poll. */
+  at: number;
+  /** The time between polls, since the field last changed. */
+  pollingTime: number;
+}
 
-  function stop() {
-    cancelTimer?.();
-    field.off('change', onChange);
+/** Runs a search. Once polls are sure to fail it sleeps until the field changes, so that idling costs nothing. */
+export class Polling {
+  #startedAt = 0;
+  #changedAt = 0;
+  #misses = 0;
+  #asleepAfter: number | undefined;
+  #cancelTimer: (() => void) | undefined;
+
+  constructor(
+    private readonly search: Search,
+    private readonly field: SimField,
+    private readonly clock: Clock,
+    private readonly finish: (end: SearchEnd) => void,
+  ) {}
+
+  /** The first poll is at the modelled time `at`. */
+  start(at: number): void {
+    this.#startedAt = this.#changedAt = at;
+    this.field.on('change', this.#onChange);
+    this.#poll(0);
   }
 
-  function schedule(round: number) {
-    cancelTimer?.();
-    if (round < Infinity) cancelTimer = clock.after(timeOf(round) - clock.elapsed(), () => poll(round));
+  stop(): void {
+    this.#cancelTimer?.();
+    this.field.off('change', this.#onChange);
   }
 
-  function poll(round: number) {
-    misses++;
-    const over = round >= search.polls;
-    const answer = over ? undefined : search.poll();
+  #poll(round: number): void {
+    this.#misses++;
+    const over = round >= this.search.polls;
+    const answer = over ? undefined : this.search.poll();
     if (answer || over) {
-      stop();
-      finish(answer, timeOf(round));
-    } else if (misses < MISSES_TO_BE_SURE) {
-      schedule(round + 1);
+      const at = this.#timeOf(round);
+      this.stop();
+      this.finish({ answer, at, pollingTime: Math.max(0, at - this.#changedAt) });
+    } else if (this.#misses < MISSES_TO_BE_SURE) {
+      this.#schedule(round + 1);
     } else {
-      asleepAfter = round;
-      schedule(search.polls);
+      this.#asleepAfter = round;
+      this.#schedule(this.search.polls);
     }
   }
 
-  function onChange() {
-    misses = 0;
-    if (asleepAfter === undefined) return;
-    const next = Math.max(asleepAfter + 1, Math.ceil((clock.elapsed() - start) / POLL_INTERVAL));
-    asleepAfter = undefined;
-    schedule(Math.min(next, search.polls));
+  readonly #onChange = () => {
+    this.#misses = 0;
+    this.#changedAt = Math.max(this.#startedAt, this.clock.elapsed());
+    if (this.#asleepAfter === undefined) return;
+    const due = Math.ceil((this.#changedAt - this.#startedAt) / POLL_INTERVAL);
+    this.#schedule(Math.min(Math.max(due, this.#asleepAfter + 1), this.search.polls));
+    this.#asleepAfter = undefined;
+  };
+
+  #schedule(round: number): void {
+    this.#cancelTimer?.();
+    if (round === Infinity) return;
+    this.#cancelTimer = this.clock.after(this.#timeOf(round) - this.clock.elapsed(), () => this.#poll(round));
   }
 
-  field.on('change', onChange);
-  poll(0);
-  return stop;
+  #timeOf(round: number): number {
+    return this.#startedAt + round * POLL_INTERVAL;
+  }
 }

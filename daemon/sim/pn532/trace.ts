@@ -10,7 +10,7 @@ export interface Exchange {
   end: number;
   /** On the serial line, both ways: command, ACK and answer. */
   bytes: number;
-  /** Serial and radio time, and time-outs. It leaves out the wait for a card to come. */
+  /** Serial and radio time, time-outs and polling. It leaves out the wait before a card came. */
   wireTime: number;
 }
 

@@ -90,8 +90,11 @@ export class SimField extends EventEmitter<{ change: [] }> {
   }
 
   #cut(flicker = false): void {
-    if (!flicker) return this.lift();
-    this.switch(false);
-    this.switch(true);
+    if (flicker) {
+      this.switch(false);
+      this.switch(true);
+    } else {
+      this.lift();
+    }
   }
 }

@@ -81,7 +81,10 @@ export class Wire {
 
   #deliverUntil(time: number): void {
     for (let next = this.#queue[0]; next; next = this.#queue[0]) {
-      if (next.at > time) return this.#waitUntil(next.at);
+      if (next.at > time) {
+        this.#waitUntil(next.at);
+        return;
+      }
       for (let start = 0; start < next.bytes.length; start += this.chunkSize) {
         this.deliver({ ...next, bytes: next.bytes.subarray(start, start + this.chunkSize) });
       }
