@@ -32,7 +32,9 @@ export function checkOriginality(
   return signature.length === 32 && [...extraKeys, NXP_PUBLIC_KEY].some(signedBy) ? 'genuine' : 'invalid';
 }
 
+let prepared: Originality | undefined;
+
 /** The first check builds the curve's tables, which takes longer than a whole tap. */
 export function prepareOriginality(): void {
-  checkOriginality(Uint8Array.of(1), new Uint8Array(32).fill(1));
+  prepared ??= checkOriginality(Uint8Array.of(1), new Uint8Array(32).fill(1));
 }

@@ -1,0 +1,76 @@
+import assert from 'node:assert/strict';
+import { silentLog } from '#daemon/base/log.js';
+import { AttemptLedger } from '#daemon/store/attempts.js';
+import { newTag, passwordsSent, Rig, UID, withPassword } from '../support/station.js';
+
+const keys = { guest: { password: '11223344', pack: 'AABB' } };
+const start = (options) => Rig.start({ keys, autoKey: 'guest', ...options });
+const guarded = (settings) => withPassword(newTag(), 'NTAG213', { access: '98', ...settings });
+
+describe('autoKey', () => {
+  it('unlocks the content and the counter at every tap, and no command', async () => {
+    const tag = guarded();
+    const rig = await start();
+    for (const counter of [1, 2]) {
+      const event = await rig.retap(tag);
+      assert.deepEqual([event.authenticated, event.ndef, event.counter], [true, [], counter]);
+    }
+    await rig.refused({ op: 'read' }, 'AUTH_REQUIRED');
+  });
+
+  it('gets one attempt on a tag that refuses it, until a command shows that the key fits', async () => {
+    const tag = guarded({ password: '99999999' });
+    const attempts = await AttemptLedger.open(undefined, silentLog);
+    let rig = await start({ attempts });
+    for (let taps = 0; taps < 3; taps++) assert.equal((await rig.retap(tag)).ndefError.code, 'AUTH_REQUIRED');
+    await rig.lift();
+    rig = await start({ attempts });
+    await rig.place(tag);
+    assert.equal(tag.wrongPasswords, 1);
+
+    await rig.data({ op: 'protect', password: '99999999', newKey: 'guest' });
+    assert.equal((await rig.retap(tag)).authenticated, true);
+  });
+
+  it('has spent its attempt if the answer was lost', async () => {
+    const tag = guarded();
+    const rig = await start();
+    rig.field.faults.inject({ fault: 'dropAnswer', match: ([code]) => code === 0x1b });
+    assert.equal((await rig.place(tag)).authenticated, false);
+    await rig.retap(tag);
+    assert.equal(passwordsSent(tag).length, 1);
+    await rig.data({ op: 'auth', key: 'guest' });
+    assert.equal((await rig.retap(tag)).authenticated, true);
+  });
+
+  it('publishes nothing of a tag with the wrong PACK', async () => {
+    const event = await (await start()).place(guarded({ pack: '0000' }));
+    assert.deepEqual(
+      [event.authenticated, event.ndef, event.ndefError.code, event.counter],
+      [false, null, 'PACK_MISMATCH', null],
+    );
+  });
+
+  it('still reads a write-protected tag that refuses it', async () => {
+    const event = await (await start()).place(guarded({ password: '99999999', access: '00' }));
+    assert.deepEqual([event.authenticated, event.ndef], [false, []]);
+  });
+
+  for (const [what, tag, options] of [
+    ['is not protected', newTag(), {}],
+    ['shows that one failure would block it', guarded({ access: '01' }), {}],
+    ['is not among autoKeyUids', guarded(), { autoKeyUids: ['04AABBCCDDEE80'] }],
+  ]) {
+    it(`is not tried on a tag that ${what}`, async () => {
+      assert.equal((await (await start(options)).place(tag)).authenticated, false);
+      assert.deepEqual(passwordsSent(tag), []);
+    });
+  }
+
+  it('takes autoKeyUids in any spelling', async () => {
+    assert.equal(
+      (await (await start({ autoKeyUids: [UID.toLowerCase()] })).place(guarded())).authenticated,
+      true,
+    );
+  });
+});
