@@ -27,6 +27,7 @@ describe('the page on the simulator', function () {
     const { brokerUrl } = await keep(startDaemonProcess({ args: first(/^ntag2mqtt run (.*)$/m).split(' ') }));
     const client = new Client({ url: brokerUrl });
     await keep({ stop: () => client.close() });
+    await client.ready();
     const { status, ...address } = await until(() =>
       client.directory.devices('sim').find(({ online }) => online),
     );
@@ -39,7 +40,7 @@ describe('the page on the simulator', function () {
     for (const [command] of all(/^({ "op".*)$/gm))
       results.push(await client.send(address, JSON.parse(command)));
     assert.deepEqual(
-      results.map(({ ok }) => ok),
+      results.map(({ ok, error }) => error?.message ?? ok),
       [true, true, true, true],
     );
     assert.equal(results[3].data.url, 'https://example.com/?m=04F21600000080x000001');
