@@ -31,18 +31,9 @@ export class DaemonPool {
   readonly #entries = new Set<Entry>();
   #deploying = false;
   #sweepTimer: NodeJS.Timeout | undefined;
+  #runningFlows: unknown;
 
-  constructor(private readonly RED: NodeAPI) {
-    // In a deploy, the new flows are already the current ones when the old ones are told to stop.
-    let running: unknown;
-    RED.events.on('flows:stopping', ({ config }: { config: unknown }) => {
-      this.#deploying = running !== undefined && config !== running;
-    });
-    RED.events.on('flows:started', ({ config }: { config: unknown }) => {
-      running = config;
-      void this.#stopUnused();
-    });
-  }
+  constructor(private readonly RED: NodeAPI) {}
 
   /** Throws if a bridge with other settings holds one of the ports. */
   lease(config: ConfigFile, label: string): Lease {
@@ -78,6 +69,7 @@ export class DaemonPool {
       Promise.all(rivals.map((old) => this.#stop(old))),
     );
     const entry: Entry = { config: JSON.stringify(config), ports, dataDir, supervisor, users: new Set() };
+    if (this.#entries.size === 0) this.#watchFlows('on');
     this.#entries.add(entry);
     return entry;
   }
@@ -99,8 +91,26 @@ export class DaemonPool {
   }
 
   #stop(entry: Entry): Promise<void> {
-    return (entry.stopped ??= entry.supervisor.stop().then(() => void this.#entries.delete(entry)));
+    return (entry.stopped ??= entry.supervisor.stop().then(() => {
+      this.#entries.delete(entry);
+      if (this.#entries.size === 0) this.#watchFlows('off');
+    }));
   }
+
+  #watchFlows(method: 'on' | 'off'): void {
+    this.#runningFlows = undefined;
+    this.RED.events[method]('flows:stopping', this.#onStopping)[method]('flows:started', this.#onStarted);
+  }
+
+  /** In a deploy, the new flows are already the current ones when the old ones are told to stop. */
+  readonly #onStopping = ({ config }: { config: unknown }) => {
+    this.#deploying = this.#runningFlows !== undefined && config !== this.#runningFlows;
+  };
+
+  readonly #onStarted = ({ config }: { config: unknown }) => {
+    this.#runningFlows = config;
+    void this.#stopUnused();
+  };
 
   async #stopUnused(): Promise<void> {
     this.#deploying = false;

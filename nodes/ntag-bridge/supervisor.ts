@@ -16,6 +16,7 @@ const LONGEST_RETRY = 30_000;
 const HEALTHY_RUN = 10_000;
 /** Node-RED gives a node 15 s to close. */
 const TIME_TO_STOP = 8000;
+const LONGEST_REASON = 2000;
 
 interface SupervisorEvents {
   up: [connection: ClientOptions];
@@ -71,17 +72,18 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
   async #runOnce(): Promise<string> {
     const login = { username: 'node-red', password: randomBytes(24).toString('hex') };
     const child = (this.#child = launch({ ...this.config, mqtt: login }));
-    let lastWords: string | undefined;
+    let lastWords = '';
     const lines = child.stderr && createInterface(child.stderr);
     lines?.on('line', (line) => {
       const { text, fatal } = readLogLine(line);
-      if (fatal) lastWords ??= text;
-      if (text) this.emit('warning', text);
+      if (fatal) lastWords = `${lastWords} ${text}`.trim().slice(0, LONGEST_REASON);
+      else if (text) this.emit('warning', text);
     });
     child.on('message', ({ ready }: { ready?: { brokerUrl: string; bridge: string } }) => {
       if (!ready || this.#stopping.signal.aborted) return;
       this.connection = { url: ready.brokerUrl, bridge: ready.bridge, ...login };
-      this.problem = lastWords = undefined;
+      this.problem = undefined;
+      lastWords = '';
       this.emit('up', this.connection);
     });
 
@@ -92,7 +94,7 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
       }),
       new Promise((resolve) => (lines ? lines.on('close', resolve) : resolve(undefined))),
     ]);
-    return lastWords ?? `The daemon ended (${ending}), and is being restarted.`;
+    return lastWords || `The daemon ended (${ending}), and is being restarted.`;
   }
 }
 

@@ -1,0 +1,136 @@
+import assert from 'node:assert/strict';
+import { useFlows } from './flows.js';
+import { useSite } from './site.js';
+
+describe('ntag-write and ntag-read', () => {
+  const flows = useFlows();
+  const site = useSite();
+  const start = (write, ...more) =>
+    flows.start([site.bridgeNode(), { id: 'write', type: 'ntag-write', ...write }, ...more]);
+  const onTag = async () => (await site.send('reader', { op: 'read' })).records;
+  const text = (words) => ({ type: 'text', text: words, lang: 'en' });
+  const url = (address) => ({ type: 'url', url: address });
+
+  it('writes whatever a payload plainly means', async () => {
+    await site.place();
+    await start({});
+    const app = { type: 'app', package: 'com.example.app' };
+    const cases = [
+      ['https://example.com/a', [url('https://example.com/a')]],
+      ['tel:+441632960000\n', [url('tel:+441632960000')]],
+      ['note: buy milk', [text('note: buy milk')]],
+      ['https://example.com is nice', [text('https://example.com is nice')]],
+      ['{uid} stays', [text('{uid} stays')]],
+      [0, [text('0')]],
+      [app, [app]],
+      [
+        ['hi', app],
+        [text('hi'), app],
+      ],
+      [{ records: [app] }, [app]],
+      [Buffer.of(0xff, 0), [{ type: 'mime', mime: 'application/octet-stream', hex: 'FF00' }]],
+    ];
+    for (const [payload, records] of cases) {
+      assert.equal((await flows.ask('write', { payload })).error, undefined);
+      assert.deepEqual(await onTag(), records);
+    }
+  });
+
+  it('leaves the tag alone when the payload is missing, meaningless or too large', async () => {
+    await site.place({ records: [text('kept')] });
+    await start({});
+    for (const payload of [undefined, '', { temperature: 21 }, true, { type: 'url' }]) {
+      assert.equal((await flows.ask('write', { payload })).error.code, 'BAD_REQUEST');
+    }
+    assert.equal((await flows.ask('write', { payload: 'x'.repeat(200) })).error.code, 'TOO_LARGE');
+    assert.deepEqual(await onTag(), [text('kept')]);
+  });
+
+  it('builds every kind of record, from fixed and varying values and a credential', async () => {
+    await site.place({ chip: 'NTAG216' });
+    await start({
+      credentials: { wifiPassword: 'open sesame' },
+      records: [
+        { type: 'url', url: '"https://example.com/" & room', urlType: 'jsonata' },
+        { type: 'text', text: 'room', textType: 'msg', lang: 'de' },
+        { type: 'wifi', ssid: 'Guests', auth: 'wpa2' },
+        { type: 'wifi', ssid: 'Lobby', auth: 'open' },
+        { type: 'vcard', name: 'Reception', phone: '+441632960000', email: '' },
+        { type: 'bluetooth', address: '02:11:22:33:44:55', le: 'true' },
+        { type: 'app', package: 'com.example.app' },
+        { type: 'homeAssistant', tagId: 'hall' },
+      ],
+    });
+    const msg = await flows.ask('write', { room: 12 });
+    assert.doesNotMatch(JSON.stringify(msg), /sesame/);
+    const [link, words, guests, lobby, contact, bluetooth, app, home] = await onTag();
+    assert.deepEqual([link, words], [url('https://example.com/12'), { ...text('12'), lang: 'de' }]);
+    assert.deepEqual(guests, { type: 'wifi', ssid: 'Guests', password: 'open sesame', auth: 'wpa2' });
+    assert.deepEqual([lobby.auth, lobby.password || ''], ['open', '']);
+    assert.match(contact.vcard, /FN:Reception[^]*TEL.*\+441632960000/);
+    assert.deepEqual(
+      [bluetooth.address, bluetooth.le, app.package],
+      ['02:11:22:33:44:55', true, 'com.example.app'],
+    );
+    assert.deepEqual(home, url('https://www.home-assistant.io/tag/hall'));
+  });
+
+  it('asks for the Wi-Fi password that an imported flow lacks', async () => {
+    await start({ records: [{ type: 'wifi', ssid: 'Guests', auth: 'wpa2' }] });
+    assert.match((await flows.ask('write')).error.message, /"Wi-Fi password" is not stored/);
+  });
+
+  it('takes a Wi-Fi password out of the message that brought it', async () => {
+    await site.place();
+    await start({ records: [{ type: 'wifi', ssid: 'Guests', password: 'wifi.psk', passwordType: 'msg' }] });
+    assert.deepEqual((await flows.ask('write', { wifi: { psk: 'open sesame' } })).wifi, {});
+    assert.equal((await onTag())[0].password, 'open sesame');
+  });
+
+  it('points the mirror at a placeholder', async () => {
+    const uid = await site.place();
+    await start({ mirror: true });
+    await flows.ask('write', { payload: 'https://example.com/?t={uid}x{counter}' });
+    await site.lift(uid);
+    await site.place({ uid });
+    assert.match((await onTag())[0].url, new RegExp(`\\?t=${uid}x00000[1-9]$`));
+  });
+
+  it('only plans in a dry run', async () => {
+    await site.place();
+    await start({ dryRun: true });
+    assert.notEqual((await flows.ask('write', { payload: 'hello' })).payload.plan.length, 0);
+    assert.deepEqual(await onTag(), []);
+    assert.equal(flows.statusOf('write').text, 'done (dry run)');
+  });
+
+  it('dumps, erases and restores', async () => {
+    await site.place({ records: [text('original')] });
+    await start(
+      { action: 'erase' },
+      { id: 'dump', type: 'ntag-read', action: 'dump' },
+      { id: 'restore', type: 'ntag-write', action: 'restore' },
+    );
+    const { payload } = await flows.ask('dump');
+    await flows.ask('write');
+    assert.deepEqual(await onTag(), []);
+    await flows.ask('restore', { payload });
+    assert.deepEqual(await onTag(), [text('original')]);
+  });
+
+  it('reads the chip, pages and raw records', async () => {
+    await site.place({ records: [url('https://a.b')] });
+    const read = (id, more) => ({ id, type: 'ntag-read', ...more });
+    await start(
+      {},
+      read('info', { action: 'info' }),
+      read('pages', { action: 'readPages', page: '3' }),
+      read('raw', { raw: true }),
+    );
+    assert.equal((await flows.ask('info')).payload.userBytes, 144);
+    assert.deepEqual((await flows.ask('pages')).payload, { page: 3, hex: 'E1101200' });
+    assert.deepEqual((await flows.ask('raw')).payload.records, [
+      { type: 'raw', tnf: 1, typeHex: '55', hex: '04612E62' },
+    ]);
+  });
+});
