@@ -76,7 +76,10 @@ export class Conversation {
       this.credential = { password, pack: answer.bytes };
       return { pack: answer.bytes };
     }
-    if (isRefusal(answer)) return { nak: await this.#confirmRefusal(answer) };
+    if (isRefusal(answer)) {
+      await this.#confirmRefusal(answer);
+      return { nak: answer.code };
+    }
     this.#forget();
     throw new NtagError(
       'TAG_LOST',
@@ -111,7 +114,10 @@ export class Conversation {
       const answer = await this.exchange(Uint8Array.from(command));
       if (answer.kind === 'data' && answer.bytes.length === expected) return answer.bytes;
       if (answer.kind === 'ack' && expected === 'ack') return new Uint8Array();
-      if (isRefusal(answer)) return void (await this.#confirmRefusal(answer));
+      if (isRefusal(answer)) {
+        await this.#confirmRefusal(answer);
+        return undefined;
+      }
       // Going on would take the password a second time.
       if (authenticated && !this.credential) break;
       if (answer.kind === 'silence') silences++;
@@ -122,9 +128,8 @@ export class Conversation {
   }
 
   /** A reader that hides the NAK's code may report a tag that is leaving in the same way. */
-  async #confirmRefusal({ code }: { code?: number }): Promise<number | undefined> {
+  async #confirmRefusal({ code }: { code?: number }): Promise<void> {
     if (code === undefined) await this.select();
-    return code;
   }
 
   #forget(): void {

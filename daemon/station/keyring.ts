@@ -1,9 +1,9 @@
 import { sameBytes } from '../api/bytes.js';
 import { NtagError } from '../api/errors.js';
 import { didYouMean } from '../api/suggest.js';
+import { RecentMap } from '../base/recent-map.js';
 import { credentialFor, type Credential, type Key } from '../ntag/keys.js';
 import type { AttemptLedger } from '../store/attempts.js';
-import { RecentMap } from './recent-map.js';
 import type { Session } from './session.js';
 
 export interface KeyFields {

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Step } from '../api/commands.js';
 import type { Clock } from '../base/clock.js';
+import { RecentMap } from '../base/recent-map.js';
 import type { Credential } from '../ntag/keys.js';
-import { RecentMap } from './recent-map.js';
 
 const MEMORY = 10 * 60 * 1000;
 

@@ -17,7 +17,7 @@ export interface Applied<Planned> {
   /** Settings changed, and a chip may keep to the old ones until it next powers up. */
   retap: boolean;
   /** The settings as they were read back. */
-  config(): TagConfig;
+  config: () => TagConfig;
 }
 
 /** Plans a change, and then shows it (under `dryRun`) or makes it and lets `report` describe the outcome. */

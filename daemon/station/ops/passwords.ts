@@ -13,9 +13,7 @@ export const auth: Op<'auth'> = {
     if (key === undefined && password === undefined)
       throw new NtagError('BAD_REQUEST', 'Give key or password.');
   },
-  async run(_, { session, keyring, credential = FACTORY_CREDENTIAL, dryRun }) {
-    // A wrong password counts against the tag's limit, which is a change too.
-    if (dryRun) return { plan: [], irreversible: false };
+  async run(_, { session, keyring, credential = FACTORY_CREDENTIAL }) {
     try {
       const pack = await keyring.authenticate(session, credential);
       await keyring.noteAccepted(session, credential);
