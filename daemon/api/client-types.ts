@@ -3,7 +3,7 @@ import type { BrokerOptions } from './connection.js';
 import type { ErrorInfo, NtagError } from './errors.js';
 import type { FieldEvent, TagEvent } from './events.js';
 import type { DataOf, DryRun, Result, resultData } from './results.js';
-import type { SimCommand } from './sim.js';
+import type { SimCommand, SimDataOf } from './sim.js';
 import type { DeviceAddress } from './topics.js';
 
 export interface ClientOptions extends BrokerOptions {
@@ -44,7 +44,11 @@ type DataFor<Sent extends Command> = Sent extends { dryRun: true }
       ? DryRun
       : PlainData<Sent['op']>
   : PlainData<Sent['op']>;
-type PlainData<Op> = Op extends keyof typeof resultData ? DataOf<Op> : object;
+type PlainData<Op> = Op extends keyof typeof resultData
+  ? DataOf<Op>
+  : Op extends SimCommand['op']
+    ? SimDataOf<Op>
+    : never;
 type ChangingOp = Exclude<
   ReaderCommand['op'],
   'info' | 'read' | 'readPages' | 'dump' | 'auth' | 'counter' | 'verify' | 'cancel'

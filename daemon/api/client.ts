@@ -123,9 +123,14 @@ export class Client extends EventEmitter<ClientEvents> {
       this.emit('result', message.result, message.address);
     } else if (message.type === 'bridge') {
       const { bridge, status } = message;
+      const online = status?.state === 'online';
+      const before = this.#directory.bridge(bridge)?.status;
       this.#directory.setBridge(bridge, status);
-      if (status?.state === 'online') this.#requests.cancelAbandoned(bridge);
-      else this.#requests.abandon(`The bridge "${bridge}" went offline.`, bridge);
+      // A daemon that restarts before its broker has missed it is never seen offline.
+      if (!online || (before && before.instance !== status.instance)) {
+        this.#requests.abandon(`The bridge "${bridge}" ${online ? 'restarted' : 'went offline'}.`, bridge);
+      }
+      if (online) this.#requests.cancelAbandoned(bridge);
       this.emit('status', { bridge });
     } else if (message.type === 'device') {
       this.#directory.setDevice(message.address, message.status);

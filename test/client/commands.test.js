@@ -68,6 +68,14 @@ describe('Client: commands', () => {
     assert.deepEqual(ops(), ['erase', 'cancel']);
   });
 
+  it('fails promptly when the bridge restarts without having been seen offline', async () => {
+    const client = await rig.connect();
+    const result = client.send(DOOR, { op: 'erase', timeout: 3_600_000 });
+    await received('erase');
+    await rig.retain('ntag2mqtt/hall/status', { state: 'online', version: '1.0.0', instance: 'second' });
+    assert.match((await result).error.message, /restarted/);
+  });
+
   it('sends nothing late: neither what was in flight when the line broke, nor what came meanwhile', async () => {
     const line = await rig.own(relayTo(rig.broker.port));
     const client = await rig.connect({ url: line.url });

@@ -15,6 +15,7 @@ import type { Station } from '../../station/station.js';
 import { AttemptLedger } from '../../store/attempts.js';
 import type { Config } from '../config.js';
 import { createStation } from '../devices.js';
+import type { Simulation } from '../simulation.js';
 import { note } from './output.js';
 import type { Session } from './session.js';
 
@@ -25,6 +26,7 @@ export class DeviceSession implements Session {
   constructor(
     private readonly station: Station,
     private readonly signal: AbortSignal,
+    private readonly simulation?: Simulation,
   ) {}
 
   static async open(config: Config, signal: AbortSignal): Promise<DeviceSession> {
@@ -35,8 +37,8 @@ export class DeviceSession implements Session {
     const { name: bridge, keys, originalityKeys } = config;
     const attempts = await AttemptLedger.open(undefined, silentLog);
     const surroundings = { bridge, keys, originalityKeys, attempts, clock: systemClock, log: silentLog };
-    const { station } = await createStation({ name, url, allow }, surroundings);
-    return new DeviceSession(station, signal);
+    const { station, simulation } = await createStation({ name, url, allow }, surroundings);
+    return new DeviceSession(station, signal, simulation);
   }
 
   async reader(): Promise<ReaderHandle> {
@@ -59,6 +61,8 @@ export class DeviceSession implements Session {
         `"${command.op}" needs a running daemon. Use --broker instead of --reader.`,
       );
     }
+    // Nobody else could put a tag on a simulated reader that lives for one command.
+    await this.simulation?.submit({ id: randomUUID(), op: 'place', chip: 'NTAG213' });
     await this.#start();
     return this.#submit(command, options);
   }

@@ -1,0 +1,54 @@
+// One run of a batch in a node.
+import { onlineStatus, type ReaderHandle } from '../../daemon/api/client-reader.js';
+import { NtagError } from '../../daemon/api/errors.js';
+import type { DeviceAddress } from '../../daemon/api/topics.js';
+import { systemClock } from '../../daemon/base/clock.js';
+import type { Ledger } from '../../daemon/provision/ledger.js';
+import { type Report, runBatch } from '../../daemon/provision/run.js';
+import { describeReport, prompt } from '../../daemon/provision/words.js';
+import type { Bridge } from '../shared/bridge.js';
+import { parseSelector } from '../shared/selector.js';
+import type { ProvisionInput } from './job.js';
+
+export async function runInNode(input: ProvisionInput, ledger: Ledger, signal: AbortSignal): Promise<void> {
+  const { controller, settings } = input;
+  const { progress } = ledger;
+  const { columns, items } = progress.batch;
+  const { bridge, name } = await controller.bridge.locate('reader', parseSelector(settings.reader), signal);
+  const show = (fill: 'blue' | 'yellow', text: string) =>
+    controller.status.show({ fill, shape: 'ring', text: `${progress.done}/${progress.total}: ${text}` });
+
+  const report = (news: Report) => {
+    const msg = controller.RED.util.cloneMessage({ ...input.msg, payload: undefined });
+    const ntag = { bridge, reader: name, uid: news.uid, chip: 'chip' in news ? news.chip : null };
+    if (news.outcome === 'known') return show('yellow', `that tag has row ${news.row}`);
+    if (news.outcome !== 'done') {
+      const error = NtagError.fromJSON({ ...news.error, message: describeReport(news) });
+      return controller.report(error, { ...msg, payload: news, ntag });
+    }
+    const cells = Object.fromEntries(
+      columns.map((column, index) => [column, items[news.row - 1]?.cells[index] ?? '']),
+    );
+    show('blue', prompt(progress));
+    input.send([
+      { ...msg, payload: { ...news, done: progress.done, total: progress.total, cells }, ntag },
+      null,
+    ]);
+  };
+
+  show('blue', prompt(progress));
+  const reader = readerOn(controller.bridge, { bridge, kind: 'reader', name });
+  await runBatch(ledger, reader, { clock: systemClock, signal, report });
+}
+
+/** Through the bridge and not its client, which is replaced when a local daemon restarts. */
+function readerOn(bridge: Bridge, address: DeviceAddress & { kind: 'reader' }): ReaderHandle {
+  return {
+    send: (command, options) => bridge.send(address, command, options?.signal),
+    status: () => onlineStatus(bridge.client, address),
+    onChange(listener) {
+      bridge.on('change', listener);
+      return () => bridge.off('change', listener);
+    },
+  };
+}
