@@ -1,0 +1,50 @@
+import assert from 'node:assert/strict';
+import { ERROR_CODES } from '#daemon/api/errors.js';
+import * as limits from '#daemon/api/limits.js';
+import { startBridgedDevice } from '../client/cli-rig.js';
+import { READER } from '../support/hall.js';
+import { stopsAfter } from '../support/scratch.js';
+import { blocksOf, readPage, shownAs } from './transcript.js';
+
+/** The page may leave fields out, and `…` stands for anything. */
+function assertShows(shown, actual, path = '') {
+  if (typeof shown === 'string') return assert.match(String(actual), shownAs(shown), `${path} is ${actual}`);
+  if (typeof shown !== 'object' || shown === null) return assert.equal(actual, shown, path);
+  if (Array.isArray(shown)) assert.equal(actual.length, shown.length, path);
+  for (const [name, part] of Object.entries(shown)) {
+    assert.ok(name in actual, `${path}.${name} is missing`);
+    assertShows(part, actual[name], `${path}.${name}`);
+  }
+}
+
+describe('docs/mqtt.md', () => {
+  const page = readPage('mqtt.md');
+  const own = stopsAfter();
+
+  it('shows what a daemon sends', async () => {
+    const [arrived, left, ...exchanges] = blocksOf(page, 'json').map((block) => JSON.parse(block));
+    const { mqtt, put, clear } = await startBridgedDevice(own);
+    await put();
+    assert.equal(exchanges.length, 10);
+    while (exchanges.length > 0) {
+      const [command, result] = exchanges.splice(0, 2);
+      assertShows(result, await mqtt.send(READER, command));
+    }
+    await clear();
+    assertShows([arrived, left], mqtt.on(`${READER}/event`));
+  }).timeout(60_000);
+
+  it('explains every error code, and gives the true limits', () => {
+    const explained = [...page.matchAll(/^\| `([A-Z_]+)` /gm)].map(([, code]) => code);
+    assert.deepEqual(explained.sort(), [...ERROR_CODES].sort());
+    const figures = [
+      `| ${limits.MAX_COMMAND_BYTES / 1024} KiB `,
+      `| ${limits.MAX_NESTING} `,
+      `| ${limits.MAX_TIMEOUT / 3_600_000} hours `,
+      `| ${limits.MAX_WAITING_COMMANDS.toLocaleString('en')} `,
+      `for ${limits.ID_MEMORY / 60_000} minutes`,
+      `${limits.DEFAULT_TIMEOUT / 1000} seconds by default`,
+    ];
+    for (const figure of figures) assert.ok(page.includes(figure), figure);
+  });
+});
