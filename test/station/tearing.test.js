@@ -9,6 +9,7 @@ const WRITE = 'A2';
 const CFGLCK = 0x40;
 
 const before = [url('https://old.example/abc')];
+const twin = [url('https://new.example/xyz')];
 const after = [{ type: 'mime', mime: 'a/b', hex: 'FF00'.repeat(12) }];
 const writeBefore = { op: 'write', records: before };
 const protectOld = {
@@ -29,11 +30,16 @@ const CHANGES = {
     command: { op: 'write', records: after },
     holds: [before, after],
   },
+  'write over a message of the same shape': {
+    setUp: [writeBefore],
+    command: { op: 'write', records: twin },
+    holds: [before, twin],
+  },
   'write with a three-byte length': {
     chips: ['NTAG215'],
     setUp: [{ op: 'write', records: long('a') }],
-    command: { op: 'write', records: [text(`b${'a'.repeat(261)}`)] },
-    holds: [long('a'), [text(`b${'a'.repeat(261)}`)]],
+    command: { op: 'write', records: [text(`b${'a'.repeat(258)}b`)] },
+    holds: [long('a'), [text(`b${'a'.repeat(258)}b`)]],
   },
   'write that sets a mirror': {
     setUp: [writeBefore],
