@@ -1,6 +1,7 @@
 import { NtagError } from '../api/errors.js';
 import type { TagAnswer } from './reader.js';
 
+export const GET_VERSION = 0x60;
 /** What fits in one APDU, and so what every kind of reader can send. */
 const MAX_COMMAND_BYTES = 240;
 const ACK = 0x0a;

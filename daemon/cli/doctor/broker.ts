@@ -1,15 +1,14 @@
-import { createServer } from 'node:net';
 import { closeConnection, connectToBroker, explainBrokerError, redactUrl } from '../../api/connection.js';
 import { messageOf, NtagError } from '../../api/errors.js';
 import type { BrokerSettings } from '../../mqtt/connection.js';
-import { DEFAULT_PORT } from '../../mqtt/embedded-broker.js';
-import { listen } from '../../mqtt/listen.js';
+import { startEmbeddedBroker } from '../../mqtt/embedded-broker.js';
 import type { Config } from '../config.js';
 import { ok, problem, warning, type Verdict } from './finding.js';
 
 /** Only a broker that the user named is contacted. */
-export function checkBroker({ mqtt, listen: { host, port = DEFAULT_PORT } }: Config): Promise<Verdict> {
-  return mqtt.url === undefined ? tryListening(host, port) : tryLogin({ ...mqtt, url: mqtt.url });
+export function checkBroker(config: Config): Promise<Verdict> {
+  const { mqtt } = config;
+  return mqtt.url === undefined ? tryListening(config) : tryLogin({ ...mqtt, url: mqtt.url });
 }
 
 /** Under a random client id, so that a running daemon is not thrown off. Nothing is published. */
@@ -31,14 +30,13 @@ async function tryLogin(broker: BrokerSettings): Promise<Verdict> {
   }
 }
 
-async function tryListening(host: string, port: number): Promise<Verdict> {
-  const cure =
-    'That is as it should be if ntag2mqtt is running. If it is another broker, name it with --broker.';
+async function tryListening({ listen, mqtt }: Config): Promise<Verdict> {
   try {
-    const server = await listen(createServer(), { host, port }, { what: 'The embedded broker', cure });
-    await server.close();
-    return ok(`None is named, so the embedded one will listen on ${server.authority}.`);
+    const broker = await startEmbeddedBroker(listen, mqtt);
+    await broker.close();
+    return ok(`None is named, and the embedded one can listen at ${broker.url}`);
   } catch (error) {
-    return (NtagError.from(error).details.reason === 'port-taken' ? warning : problem)(messageOf(error));
+    if (NtagError.from(error).details.reason !== 'port-taken') return problem(messageOf(error));
+    return warning(`${messageOf(error)} If that is ntag2mqtt running, all is well.`);
   }
 }

@@ -1,5 +1,5 @@
 import { byteAt, toHex } from '../../api/bytes.js';
-import { checkCommandSize, shortAnswer } from '../iso14443.js';
+import { checkCommandSize, GET_VERSION, shortAnswer } from '../iso14443.js';
 import type { Card, TagAnswer } from '../reader.js';
 import { decodeObjects, encodeObject } from './data-objects.js';
 import { activeCard, hasUid, type Dialect } from './dialect.js';
@@ -14,7 +14,6 @@ const TIMER = [0x5f, 0x46, 0x04, 0xa8, 0x61, 0x00, 0x00];
 const OBJECT = { status: 0xc0, validBits: 0x92, transceive: 0x95, reception: 0x96, data: 0x97 };
 const STATUS = { ok: '9000', noAnswer: '6401' };
 const CRC_ERROR = 0x01;
-const GET_VERSION = Uint8Array.of(0x60);
 const PWD_AUTH = 0x1b;
 
 interface Outcome {
@@ -56,7 +55,9 @@ export class Transparent implements Dialect {
   /** A reader may cycle the field to select, so a tag that still answers is left alone. */
   async look(): Promise<Card | undefined> {
     const card = this.#undisturbed;
-    return card && (await this.exchange(GET_VERSION)).kind === 'data' ? card : this.#selectAny();
+    return card && (await this.exchange(Uint8Array.of(GET_VERSION))).kind === 'data'
+      ? card
+      : this.#selectAny();
   }
 
   async select(uid: Uint8Array): Promise<boolean> {

@@ -2,13 +2,10 @@ import { NtagError } from '../../api/errors.js';
 import type { Clock } from '../../base/clock.js';
 import type { Log } from '../../base/log.js';
 import type { OpenPort } from '../../base/port.js';
-import { LIST_ONE_CARD, listedCard, MAX_READ_PAGES } from '../pn53x/chip.js';
+import { MAX_READ_PAGES } from '../pn53x/chip.js';
 import type { Card, Reader, ReaderInfo, TagAnswer } from '../reader.js';
 import { Connection } from './connection.js';
 import { DEFAULT_BAUD_RATE } from './speed.js';
-
-/** A chip that waits for a card and one that has lost its power are equally silent, so it is asked this often. */
-const HEARTBEAT_MS = 1000;
 
 export interface Pn532Options {
   clock: Clock;
@@ -60,11 +57,8 @@ export class Pn532Reader implements Reader {
   }
 
   async waitForCard(signal: AbortSignal): Promise<Card | undefined> {
-    const { chip, transport } = this.#use();
-    if (signal.aborted) return undefined;
-    await chip.prepareListing('forEver');
-    const answer = await transport.callWaiting(LIST_ONE_CARD, HEARTBEAT_MS, signal);
-    return answer && listedCard(answer);
+    const connection = this.#use();
+    return signal.aborted ? undefined : connection.waitForCard(signal);
   }
 
   async look(): Promise<Card | undefined> {

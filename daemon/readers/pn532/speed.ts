@@ -9,7 +9,7 @@ export const DEFAULT_BAUD_RATE = 115200;
 /** In the order of their codes, from 4 up. */
 export const BAUD_RATES = [DEFAULT_BAUD_RATE, 230400, 460800, 921600];
 
-const SAM_CONFIGURATION = [0x14, 0x01, 0x00, 0x00];
+export const SAM_CONFIGURATION = [0x14, 0x01, 0x00, 0x00];
 const SEARCH_MS = 1500;
 /** Time for an ACK to leave a USB adapter, which may report it sent too early, and for the chip to switch. */
 const SWITCH_MS = 10;

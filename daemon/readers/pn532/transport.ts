@@ -111,12 +111,13 @@ export class Transport implements ChipLink {
       nacks++;
       if (await line.listen(resent)) break;
     }
+    const received = line.heard.acknowledged;
     await this.#clearLine();
 
     const answers = answersTo(command, line);
     // Each NACK brings at most one copy of the old answer. One more than that is the new one, and the same.
-    const repeats = finished || answers.filter(isPrevious).length > nacks;
-    const fresh = soundAnswer(answers.filter((body) => !isPrevious(body)));
+    const repeats = finished || (received && answers.filter(isPrevious).length > nacks);
+    const fresh = soundAnswer(answers.filter((body) => !isPrevious(body) && !isRefusal(body)));
     return fresh ?? (repeats ? soundAnswer(answers.filter(isPrevious)) : undefined);
   }
 

@@ -1,6 +1,7 @@
 import { byteAt, concatBytes, sameBytes } from '../../api/bytes.js';
 import { checkCommandSize, crcA, isUid, shortAnswer } from '../iso14443.js';
 import type { Card, TagAnswer } from '../reader.js';
+import type { CommandCrc } from './command-crc.js';
 
 /** A way to a PN53x. Commands come without their `D4`, and answers without their `D5` and code. */
 export interface ChipLink {
@@ -17,6 +18,7 @@ export const MAX_READ_PAGES = 60;
 export const LIST_ONE_CARD = [0x4a, 0x01, 0x00];
 export const GET_FIRMWARE_VERSION = [0x02];
 const RECEIVE_CRC_OFF = [0x08, 0x63, 0x03, 0x00];
+const SEND_MODE_REGISTER = [0x63, 0x02];
 /** Among them automatic RATS, after which a phone or a bank card would ignore the next listing. */
 const NO_AUTOMATIC_STEPS = [0x12, 0x00];
 const RF_CONFIGURATION = 0x32;
@@ -34,11 +36,15 @@ export const switchField = (on: boolean) => [RF_CONFIGURATION, 0x01, on ? 0x01 :
 /** The commands of a PN53x, whether it is on a serial line or inside an ACR122U. */
 export class Pn53x {
   readonly #link: ChipLink;
+  readonly #commandCrc: CommandCrc | undefined;
   #retries: number | undefined;
   #receiveCrcOff = false;
+  #sendCrcOff = false;
 
-  constructor(link: ChipLink) {
+  /** Without `commandCrc` the chip adds every CRC, which suits a link that checks itself, such as USB. */
+  constructor(link: ChipLink, commandCrc?: CommandCrc) {
     this.#link = link;
+    this.#commandCrc = commandCrc;
   }
 
   /** Such as "PN532 1.6". */
@@ -48,11 +54,12 @@ export class Pn53x {
   }
 
   async configure(): Promise<void> {
+    this.#retries = undefined;
     for (const command of [NO_AUTOMATIC_STEPS, TAG_TIME_OUT, NO_RADIO_RETRIES])
       await this.#link.call(command);
   }
 
-  /** Sets how long the next listing tries. Every listing also turns the receive CRC back on. */
+  /** Sets how long the next listing tries. Every listing also turns the chip's CRCs back on. */
   async prepareListing(patience: keyof typeof RETRIES): Promise<void> {
     this.#receiveCrcOff = false;
     if (this.#retries === RETRIES[patience]) return;
@@ -73,11 +80,20 @@ export class Pn53x {
 
   async exchange(command: Uint8Array): Promise<TagAnswer> {
     checkCommandSize(command);
-    // With the CRC left to the chip, an ACK, a NAK and a damaged answer would all be one error.
-    if (!this.#receiveCrcOff) await this.#link.call(RECEIVE_CRC_OFF);
-    const answer = tagAnswer(await this.#link.callOnce(concatBytes([IN_COMMUNICATE_THRU], command)));
+    const hostCrc = this.#commandCrc?.byHost(command) ?? false;
+    await this.#takeOverCrc(hostCrc);
+    const frame = concatBytes([IN_COMMUNICATE_THRU], command, hostCrc ? crcA(command) : []);
+    const answer = tagAnswer(await this.#link.callOnce(frame));
     this.#receiveCrcOff = answer.kind !== 'garbled';
-    return answer;
+    return this.#commandCrc?.judge(command, answer) ?? answer;
+  }
+
+  /** With the receive CRC left to the chip, an ACK, a NAK and a damaged answer would all be one error. */
+  async #takeOverCrc(sending: boolean): Promise<void> {
+    if (this.#receiveCrcOff && sending === this.#sendCrcOff) return;
+    const sendMode = sending || this.#sendCrcOff ? [...SEND_MODE_REGISTER, sending ? 0x00 : 0x80] : [];
+    await this.#link.call([...RECEIVE_CRC_OFF, ...sendMode]);
+    this.#sendCrcOff = sending;
   }
 }
 
@@ -95,7 +111,7 @@ function withCascadeTags(uid: Uint8Array): number[] {
 }
 
 function tagAnswer(answer: Uint8Array | undefined): TagAnswer {
-  if (answer?.[0] === STATUS.timeOut) return { kind: 'silence' };
+  if (answer?.length === 1 && answer[0] === STATUS.timeOut) return { kind: 'silence' };
   if (answer?.[0] !== STATUS.ok) return { kind: 'garbled' };
   if (answer.length === 2) return shortAnswer(byteAt(answer, 1));
   const bytes = answer.slice(1, -2);
