@@ -123,6 +123,9 @@ function hint(schema: Schema, data: unknown): string {
       schema.enum.map(String).filter((choice) => choice !== data),
     );
   if (schema.type === 'string' && ['number', 'boolean'].includes(typeof data)) return ' Put it in quotes.';
+  const isQuoted = typeof data === 'string' && /^(\d+|true|false)$/.test(data);
+  if (isQuoted && ['integer', 'number', 'boolean'].includes(schema.type ?? ''))
+    return ' Leave out the quotes.';
   return '';
 }
 

@@ -16,8 +16,15 @@ const ADVICE: Partial<Record<ErrorCode, string>> = {
 };
 const GENERAL_ADVICE = `This is not valid YAML or JSON. Check the indentation, commas and brackets. ${QUOTE}`;
 
+/** Slips that the parser takes for something else, and then reports in the wrong place or not at all. */
+const SLIPS: [RegExp, string][] = [
+  [/^[ \w.-]*:?\u00a0/, 'It has a non-breaking space, as text copied from a web page may. Type a plain one'],
+  [/^\s*\/\//, 'A comment starts with #, not with //'],
+];
+
 /** JSON is YAML too, so this reads both. */
 export function parseYaml(text: string): unknown {
+  refuseSlips(text);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, stringKeys: true });
   const [problem] = [...document.errors, ...document.warnings];
@@ -30,6 +37,14 @@ export function parseYaml(text: string): unknown {
     return document.toJS();
   } catch {
     throw mistake(`An alias (a value that starts with *) has no anchor or is used too often. ${QUOTE}.`);
+  }
+}
+
+function refuseSlips(text: string): void {
+  if (text.trim() === '') throw mistake('The file is empty.');
+  for (const [index, line] of text.split('\n').entries()) {
+    const advice = SLIPS.find(([pattern]) => pattern.test(line))?.[1];
+    if (advice) throw mistake(`Line ${index + 1}: ${advice}.`);
   }
 }
 

@@ -67,6 +67,10 @@ describe('the config file', () => {
   const mistakes = [
     ['reader: {}', /config\.yaml: "reader" is not a known field. Did you mean "readers"\?/],
     ['format: 2\nfuture: 1', /format 2.*Upgrade/],
+    ['\n', /The file is empty/],
+    ['mqtt:\n  password:\u00a0hunter2', /Line 2: .*non-breaking space/],
+    ['{\n  // hunter2\n  "name": "hall"\n}', /Line 2: A comment starts with #/],
+    ['listen: { port: "1884" }', /"listen.port" must be a whole number .* Leave out the quotes/],
     ['- hunter2', /list of settings/],
     ['name: a/b', /"name" must be a name of/],
     ['name: reply', /kept for response topics/],
