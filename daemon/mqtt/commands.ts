@@ -12,7 +12,11 @@ import { DeliveryQueue } from './delivery-queue.js';
 import { identify } from './identify.js';
 import type { Session } from './session.js';
 
-const MAX_WAITING_RESULTS = 10_000;
+/**
+ * In a flood, the broker's acknowledgements come behind the commands, so results cannot wait for them. One that
+ * is dropped on its way still arrives; it only could not be sent again.
+ */
+const RESULT_LIMITS = { size: 10_000, window: 50_000 };
 const KIND_NAMES = { reader: 'reader', field: 'field detector', sim: 'simulated reader' };
 
 interface Answer {
@@ -27,7 +31,7 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
   refused = 0;
   readonly #memories = new Map<AnyDevice, CommandMemory>();
   readonly #running = new Set<Promise<void>>();
-  readonly #answers = new DeliveryQueue<Answer>(MAX_WAITING_RESULTS, {
+  readonly #answers = new DeliveryQueue<Answer>(RESULT_LIMITS, {
     send: (session, { topic, payload, properties }) => session.publish(topic, payload, { properties }),
   });
 

@@ -1,7 +1,11 @@
 import type { Session } from './session.js';
 
-/** Messages on their way at once. Mosquitto takes 20 from an MQTT 5 client. */
-const WINDOW = 8;
+export interface QueueLimits {
+  /** Beyond this many items, the oldest are dropped. */
+  size: number;
+  /** How many may be on their way at once. */
+  window: number;
+}
 
 export interface Courier<Item> {
   /** Resolves with true once the broker has the item. */
@@ -14,11 +18,13 @@ export interface Courier<Item> {
 export class DeliveryQueue<Item> {
   readonly #items = new Set<Item>();
   #session: Session | undefined;
-  #sent = new Set<Item>();
+  /** What this session has yet to send, and how much of what it sent is unanswered. */
+  #unsent = new Set<Item>();
+  #onTheWay = 0;
   #onEmpty: (() => void) | undefined;
 
   constructor(
-    private readonly limit: number,
+    private readonly limits: QueueLimits,
     private readonly courier: Courier<Item>,
   ) {}
 
@@ -33,8 +39,9 @@ export class DeliveryQueue<Item> {
 
   add(item: Item): void {
     this.#items.add(item);
+    this.#unsent.add(item);
     for (const oldest of this.#items) {
-      if (this.#items.size <= this.limit) break;
+      if (this.#items.size <= this.limits.size) break;
       this.#finish(oldest, false);
     }
     this.#sendMore();
@@ -42,7 +49,8 @@ export class DeliveryQueue<Item> {
 
   attach(session: Session): void {
     this.#session = session;
-    this.#sent = new Set();
+    this.#unsent = new Set(this.#items);
+    this.#onTheWay = 0;
     this.#sendMore();
   }
 
@@ -54,15 +62,15 @@ export class DeliveryQueue<Item> {
   }
 
   #sendMore(): void {
-    const [session, sent] = [this.session, this.#sent];
+    const { session } = this;
     if (!session) return;
-    for (const item of this.#items) {
-      if (sent.size >= WINDOW) return;
-      if (sent.has(item)) continue;
-      sent.add(item);
+    for (const item of this.#unsent) {
+      if (this.#onTheWay >= this.limits.window) return;
+      this.#unsent.delete(item);
+      this.#onTheWay++;
       void this.courier.send(session, item).then((delivered) => {
         if (!delivered) return;
-        sent.delete(item);
+        if (session === this.#session) this.#onTheWay--;
         this.#finish(item, true);
         this.#sendMore();
       });
@@ -70,6 +78,7 @@ export class DeliveryQueue<Item> {
   }
 
   #finish(item: Item, delivered: boolean): void {
+    this.#unsent.delete(item);
     if (this.#items.delete(item)) this.courier.done?.(item, delivered);
     if (this.size === 0) this.#onEmpty?.();
   }

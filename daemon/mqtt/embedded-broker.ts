@@ -17,8 +17,8 @@ export interface EmbeddedBroker {
 }
 
 /**
- * In aedes a retained message takes a few steps more than a plain one. A plain one that comes in the same read
- * overtakes it, and then the retained one is dropped as a duplicate. A turn of its own for each keeps the order.
+ * In aedes a retained or QoS 1 message takes a few steps more than a plain one at QoS 0, which can overtake it.
+ * The overtaken message is then dropped as a duplicate. A turn of its own for each prevents that.
  */
 class OrderedAedes extends Aedes {
   override publish(...args: Parameters<Aedes['publish']>): void {
@@ -61,5 +61,5 @@ export async function startEmbeddedBroker(
 
 function same(given: Readonly<string | Buffer> = '', wanted = ''): boolean {
   const digest = (value: string | Buffer) => createHash('sha256').update(value).digest();
-  return timingSafeEqual(digest(given as string | Buffer), digest(wanted));
+  return timingSafeEqual(digest(given), digest(wanted));
 }

@@ -8,6 +8,8 @@ import type { Session } from './session.js';
 const SAVE_AFTER = 250;
 /** An event that queued behind others for this long is no longer fresh. */
 const FRESH_FOR = 1000;
+/** Small, because an event is judged fresh or not when it is sent. */
+const WINDOW = 8;
 
 interface Entry extends NumberedEvent {
   /** The session that was open when it happened, and the moment. On any other session it is delayed. */
@@ -31,10 +33,13 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     super();
     // Starting from the time keeps clear of files that could not be read.
     this.#nextNumber = context.clock.now();
-    this.#queue = new DeliveryQueue(maxEvents, {
-      send: (session, entry) => this.#send(session, entry),
-      done: (entry, delivered) => this.#forget(entry, delivered),
-    });
+    this.#queue = new DeliveryQueue(
+      { size: maxEvents, window: WINDOW },
+      {
+        send: (session, entry) => this.#send(session, entry),
+        done: (entry, delivered) => this.#forget(entry, delivered),
+      },
+    );
   }
 
   get size(): number {

@@ -11,7 +11,7 @@ export type Listener = (message: IPublishPacket & { payload: Buffer }) => void;
 const TICKS_TO_PING = 3;
 const TICKS_TO_GIVE_UP = 8;
 
-/** One connection, from the broker's welcome to its end. Nothing is queued, repeated or kept beyond it. */
+/** One connection, from the broker's welcome to its end. Nothing is repeated or kept beyond it. */
 export class Session {
   readonly ended: Promise<void>;
   #open = true;
@@ -19,6 +19,8 @@ export class Session {
   #cancelTick: (() => void) | undefined;
   readonly #listeners: [filter: string[], Listener][] = [];
   readonly #unanswered = new Set<(answered: boolean) => void>();
+  /** Requests that wait because an MQTT 5 broker takes only so many at once. */
+  readonly #heldBack: (() => void)[] = [];
   readonly #refusedTopics = new Set<string>();
 
   constructor(
@@ -36,6 +38,7 @@ export class Session {
       client.once('close', () => {
         this.#open = false;
         this.#cancelTick?.();
+        this.#heldBack.length = 0;
         for (const settle of this.#unanswered) settle(false);
         resolve();
       });
@@ -78,14 +81,19 @@ export class Session {
       const settle = (answered: boolean) => {
         this.#unanswered.delete(settle);
         resolve(answered);
+        this.#heldBack.shift()?.();
       };
+      const start = () =>
+        send((error) => {
+          // A refusal is an answer too: sending it again would not help.
+          if (error && !('code' in error) && !('packet' in error && error.packet)) return;
+          if (error) this.#reportRefusal(topic, error);
+          settle(true);
+        });
       this.#unanswered.add(settle);
-      send((error) => {
-        // A refusal is an answer too: sending it again would not help.
-        if (error && !('code' in error) && !('packet' in error && error.packet)) return;
-        if (error) this.#reportRefusal(topic, error);
-        settle(true);
-      });
+      if (this.#unanswered.size > (this.client.serverProperties?.receiveMaximum ?? Infinity))
+        this.#heldBack.push(start);
+      else start();
     });
   }
 
@@ -101,7 +109,10 @@ export class Session {
   /** MQTT's keep-alive is left long, so that the broker is patient with us while we are quick to notice. */
   #watch(): void {
     this.#cancelTick = this.options.clock.after(this.options.timeout / TICKS_TO_GIVE_UP, () => {
-      if (++this.#silentTicks >= TICKS_TO_GIVE_UP) return this.#abandon();
+      if (++this.#silentTicks >= TICKS_TO_GIVE_UP) {
+        this.#abandon();
+        return;
+      }
       if (this.#silentTicks === TICKS_TO_PING && this.#open) this.client.sendPing();
       this.#watch();
     });

@@ -1,5 +1,6 @@
 // The outbox on disk: a file for each event, so that a tap costs one small write however many are waiting.
-import { mkdir, readdir, readFile, rm } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
+import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { NtagError } from '../api/errors.js';
@@ -45,7 +46,7 @@ export class EventFiles {
     const loaded: NumberedEvent[] = [];
     for (const name of names.filter((name) => EVENT_FILE.test(name))) {
       const path = join(this.#folder, name);
-      const text = await readFile(path, 'utf8').catch(() => undefined);
+      const text = read(path);
       const event = text === undefined ? undefined : parse(text, path);
       if (event) loaded.push({ number: parseInt(name, 10), event });
       else this.log.warn({ path }, 'A waiting event is damaged or unreadable, and is skipped.');
@@ -98,6 +99,15 @@ export class EventFiles {
       }
       if (this.#changes.get(number) === event) this.#changes.delete(number);
     }
+  }
+}
+
+/** Nothing else runs at the start, and thousands of small files are read many times faster this way. */
+function read(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return undefined;
   }
 }
 

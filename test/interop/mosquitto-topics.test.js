@@ -56,6 +56,16 @@ describe('the daemon on Mosquitto', () => {
     assert.deepEqual(mqtt.on('door/open'), []);
   });
 
+  it('answers each of more commands at once than its queue of results holds', async () => {
+    const { mqtt } = await startHall(using, { mqtt: { url } });
+    const ids = Array.from({ length: 12_000 }, (_, number) => `${number}`);
+    await Promise.all(
+      ids.map((id) => mqtt.publish(`${READER}/command`, { id, op: 'cancel', target: 'none' })),
+    );
+    await until(() => mqtt.on(`${READER}/result`).at(-1)?.id === ids.at(-1), 'the last result', 55_000);
+    assert.equal(mqtt.on(`${READER}/result`).length, ids.length);
+  }).timeout(60_000);
+
   it('publishes its statuses again on a broker that restarted empty', async () => {
     await startHall(using, { mqtt: { url } });
     await broker.halt('SIGKILL');

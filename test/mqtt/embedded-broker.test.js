@@ -11,14 +11,21 @@ describe('the embedded broker', () => {
     return using({ url, stop: close });
   }
 
-  it('keeps retained and plain messages in order, and loses none of a burst', async () => {
-    const { url } = await start();
-    const [sender, listener] = [await using(connectTo(url, { filter: 'none' })), await using(connectTo(url))];
-    const numbers = Array.from({ length: 500 }, (_, number) => number);
-    await Promise.all(numbers.map((number) => sender.publish('t', number, { retain: number % 3 === 0 })));
-    await listener.first('t', (number) => number === 499);
-    assert.deepEqual(listener.on('t'), numbers);
-  });
+  for (const qos of [0, 1]) {
+    it(`keeps a burst of retained and plain messages whole and in order at QoS ${qos}`, async () => {
+      const { url } = await start();
+      const [sender, listener] = [
+        await using(connectTo(url, { filter: 'none' })),
+        await using(connectTo(url)),
+      ];
+      const numbers = Array.from({ length: 500 }, (_, number) => number);
+      await Promise.all(
+        numbers.map((number) => sender.publish('t', number, { qos, retain: number % 3 === 0 })),
+      );
+      await listener.first('t', (number) => number === 499);
+      assert.deepEqual(listener.on('t'), numbers);
+    });
+  }
 
   it('lets in only its user, with the right password', async () => {
     const { url } = await start({ username: 'nfc', password: 'right' });

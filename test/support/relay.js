@@ -22,6 +22,10 @@ export async function startRelay(port) {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
 
+  function drop() {
+    for (const socket of sockets) socket.destroy();
+  }
+
   return {
     url: `mqtt://127.0.0.1:${server.address().port}`,
     cut() {
@@ -31,8 +35,10 @@ export async function startRelay(port) {
     },
     /** New connections work again. Those that were cut stay dead. */
     mend: () => void (isCut = false),
+    /** Closes every connection, and goes on listening. */
+    drop,
     async stop() {
-      for (const socket of sockets) socket.destroy();
+      drop();
       await new Promise((resolve) => server.close(resolve));
     },
   };
