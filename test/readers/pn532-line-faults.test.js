@@ -162,8 +162,8 @@ describe('a PN532 on a bad line', () => {
           const answer = await run(ask(reader, toHex([0x30, page])));
           const sent = tag.commands.slice(before);
           if (answer === 'garbled') assert.ok(sent.length <= 1);
-          else if (answer !== 'nak 1')
-            assert.deepEqual([answer, sent], [tag.peek(page, 4), [toHex([0x30, page])]]);
+          else if (['nak 1', 'silence'].includes(answer)) assert.deepEqual(sent, []);
+          else assert.deepEqual([answer, sent], [tag.peek(page, 4), [toHex([0x30, page])]]);
         }
       }),
     );

@@ -34,9 +34,9 @@ export function encodeFrame(command: ArrayLike<number>, { guarded = false } = {}
   return concatBytes(start, length, [checksum(length)], body, [checksum(body), postamble]);
 }
 
-/** Never FF, which would make a start code of a checksum of 00. */
+/** Many bits from 00, so that one flipped bit cannot make up for it. Never FF, the end of a start code. */
 function byteNotIn(body: Uint8Array): number {
-  let byte = 0x01;
+  let byte = 0x93;
   while (byte < 0xfe && body.includes(byte)) byte++;
   return byte;
 }
