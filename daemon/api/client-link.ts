@@ -11,7 +11,8 @@ import { NtagError } from './errors.js';
 
 export interface LinkListener {
   up(): void;
-  down(reason: NtagError): void;
+  /** Called for every failed attempt. It is news when the reason differs from the last. */
+  down(reason: NtagError, isNews: boolean): void;
   message(topic: string, payload: Buffer, retained: boolean): void;
 }
 
@@ -38,9 +39,14 @@ export class Link {
     this.#mqtt.on('message', (topic, payload, { retain }) => listener.message(topic, payload, retain));
   }
 
+  /** The link can carry a command a moment before it is up, as soon as the first statuses come in. */
+  checkOpen(): void {
+    if (!this.#mqtt.connected) throw this.problem ?? offline('The broker is gone.');
+  }
+
   /** Publishes once the answer can be heard. Calls with one `answerTopic` keep their order. */
   async request(topic: string, payload: string, answerTopic: string): Promise<void> {
-    if (!this.#mqtt.connected) throw this.problem ?? offline('The broker is gone.');
+    this.checkOpen();
     if (!(await this.#subscribe(answerTopic))) {
       throw new NtagError('NOT_ALLOWED', `The broker does not let this user read ${answerTopic}.`);
     }
@@ -73,7 +79,8 @@ export class Link {
     try {
       const granted = await Promise.all(this.filters.map((filter) => this.#subscribe(filter)));
       if (!granted.includes(true)) {
-        return this.#report(`The broker does not let this user read ${this.filters.join(', ')}.`);
+        this.#report(`The broker does not let this user read ${this.filters.join(', ')}.`);
+        return;
       }
       // Retained statuses follow the last acknowledgement, so one more round trip lets them in.
       await this.#mqtt.unsubscribeAsync('ntag2mqtt/none');
@@ -98,9 +105,10 @@ export class Link {
   }
 
   #report(message: string): void {
-    if (this.#closed || this.problem?.message === message) return;
+    if (this.#closed) return;
+    const isNews = this.problem?.message !== message;
     this.problem = offline(message);
-    this.listener.down(this.problem);
+    this.listener.down(this.problem, isNews);
   }
 }
 

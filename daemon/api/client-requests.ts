@@ -49,7 +49,10 @@ export class Requests {
       fail(new NtagError('TIMEOUT', `${pathOf(address)} did not answer. ${SILENCE_CURE}`));
     };
     const abort = () => {
-      if (address.kind !== 'reader') return fail(cancelled());
+      if (address.kind !== 'reader') {
+        fail(cancelled());
+        return;
+      }
       this.#cancel(request);
       clearTimeout(timer);
       timer = setTimeout(giveUp, this.grace);

@@ -19,7 +19,6 @@ const REMEMBERED_EVENTS = 10_000;
 export class Client extends EventEmitter<ClientEvents> {
   readonly #directory = new LiveDirectory();
   readonly #seen = new Set<string>();
-  readonly #topics: Topics;
   readonly #link: Link;
   readonly #requests: Requests;
   #closing: Promise<void> | undefined;
@@ -30,10 +29,10 @@ export class Client extends EventEmitter<ClientEvents> {
     super();
     // Every node of a flow listens to the same client.
     this.setMaxListeners(0);
-    const topics = (this.#topics = new Topics(options.baseTopic || undefined));
+    const topics = new Topics(options.baseTopic || undefined);
     this.#link = new Link(options, filtersFor(topics, options), {
-      up: () => this.#changed(),
-      down: (reason) => this.#changed(reason),
+      up: () => this.#up(),
+      down: (reason, isNews) => this.#down(reason, isNews),
       message: (topic, payload, retained) => {
         const message = readMessage(topic.slice(topics.base.length + 1), payload, retained);
         if (message) this.#receive(message);
@@ -93,7 +92,7 @@ export class Client extends EventEmitter<ClientEvents> {
     checkLevel(name, "A device's name");
     if (!Object.hasOwn(KIND_NAMES, kind))
       throw new NtagError('BAD_REQUEST', '"kind" must be reader, field or sim.');
-    if (this.#link.problem) throw this.#link.problem;
+    this.#link.checkOpen();
     const known = this.#directory.bridge(bridge);
     if (known?.online === false) throw new NtagError('READER_OFFLINE', `The bridge "${bridge}" is offline.`);
     if (known && !isListed(known.status, address)) {
@@ -104,12 +103,16 @@ export class Client extends EventEmitter<ClientEvents> {
     }
   }
 
-  #changed(problem?: NtagError): void {
-    this.#settle(problem);
-    if (!problem) return void this.emit('connect');
+  #up(): void {
+    this.#settle();
+    this.emit('connect');
+  }
+
+  #down(reason: NtagError, isNews: boolean): void {
+    this.#settle(reason);
     this.#directory.clear();
-    this.#requests.abandon(problem.message);
-    this.emit('offline', problem);
+    this.#requests.abandon(reason.message);
+    if (isNews) this.emit('offline', reason);
   }
 
   #settle(problem?: NtagError): void {

@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
 import { Client } from 'ntag2mqtt';
 import { startMosquitto } from '../support/mosquitto.js';
 import { connectTo } from '../support/mqtt-client.js';
@@ -43,33 +41,4 @@ export function useBroker() {
     rig.peer = await own(connectTo(rig.broker.url));
   });
   return rig;
-}
-
-/** A TCP line to a port, which can swallow what the client sends and then break. Later connections are sound. */
-export async function relayTo(port) {
-  let near;
-  const server = createServer((socket) => {
-    near = socket;
-    const far = connect(port, '127.0.0.1');
-    for (const [from, to] of [
-      [socket, far],
-      [far, socket],
-    ]) {
-      from.on('error', () => undefined).on('close', () => to.destroy());
-      from.pipe(to);
-    }
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const line = {
-    url: `mqtt://127.0.0.1:${server.address().port}`,
-    swallowed: '',
-    swallow: () =>
-      near
-        .unpipe()
-        .on('data', (bytes) => (line.swallowed += bytes))
-        .resume(),
-    cut: () => near.destroy(),
-    stop: () => once(server.close(), 'close'),
-  };
-  return line;
 }

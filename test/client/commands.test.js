@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { until } from '../support/wait.js';
-import { DOOR, relayTo, TOPIC, useBroker } from './broker-rig.js';
+import { startRelay } from '../support/relay.js';
+import { DOOR, TOPIC, useBroker } from './broker-rig.js';
 
 const CANCELLED = { code: 'CANCELLED', message: 'Cancelled by the bridge.' };
 
@@ -24,6 +24,15 @@ describe('Client: commands', () => {
       (await results).map(({ data }) => data),
       [{ records: [] }, { counter: 7 }],
     );
+  });
+
+  it('can send as soon as the directory shows a reader', async () => {
+    const client = await rig.create();
+    const result = new Promise((resolve) => {
+      client.on('status', ({ name }) => name && resolve(client.send(DOOR, { op: 'read' })));
+    });
+    await answer(await received('read'), { ok: true, data: { records: [] } });
+    assert.equal((await result).ok, true);
   });
 
   it('gives TIMEOUT when nothing is heard, and withdraws the command', async () => {
@@ -77,16 +86,17 @@ describe('Client: commands', () => {
   });
 
   it('sends nothing late: neither what was in flight when the line broke, nor what came meanwhile', async () => {
-    const line = await rig.own(relayTo(rig.broker.port));
+    const line = await rig.own(startRelay(rig.broker.port));
     const client = await rig.connect({ url: line.url });
     const warmUp = client.send(DOOR, { op: 'info' });
     await answer(await received('info'), { ok: true, data: {} });
     await warmUp;
 
-    line.swallow();
-    const inFlight = client.send(DOOR, { op: 'erase', timeout: 3_600_000 });
-    await until(() => line.swallowed.includes('"erase"'));
     line.cut();
+    const inFlight = client.send(DOOR, { op: 'erase', timeout: 3_600_000 });
+    await new Promise(setImmediate);
+    line.drop();
+    line.mend();
     assert.equal((await inFlight).error.code, 'READER_OFFLINE');
     assert.equal((await client.send(DOOR, { op: 'format' })).error.code, 'READER_OFFLINE');
     assert.deepEqual(client.directory.bridges(), []);
