@@ -1,8 +1,9 @@
-import { readFile, stat } from 'node:fs/promises';
-import { messageOf, NtagError } from '../api/errors.js';
+import { createReadStream } from 'node:fs';
+import { NtagError } from '../api/errors.js';
 import { decodeText, detectEncoding, markedEncoding, strictText } from '../api/text.js';
+import { readUpTo } from './read-up-to.js';
 
-const MAX_BYTES = 16 * 1024 * 1024;
+const MAX_MEBIBYTES = 4;
 
 export interface CsvText {
   text: string;
@@ -10,17 +11,7 @@ export interface CsvText {
 }
 
 export async function readCsvFile(path: string, encoding?: string): Promise<CsvText> {
-  let bytes: Buffer;
-  try {
-    if ((await stat(path)).size > MAX_BYTES)
-      throw new Error('it is over 16 MiB. Split it into several batches');
-    bytes = await readFile(path);
-  } catch (error) {
-    const reason =
-      (error as NodeJS.ErrnoException).code === 'ENOENT' ? 'there is no such file' : messageOf(error);
-    throw new NtagError('BAD_REQUEST', `Cannot read ${path}: ${reason}.`);
-  }
-  return decodeCsv(bytes, encoding);
+  return decodeCsv(await readUpTo(createReadStream(path), MAX_MEBIBYTES, path), encoding);
 }
 
 /** A byte-order mark beats `encoding`, since it is what the file itself says. */

@@ -1,9 +1,11 @@
 import { NtagError } from '../api/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import { encodeToFit } from '../ndef/message.js';
+import { ndefHeader } from '../ndef/tlv.js';
 import { type Chip, CHIPS } from '../ntag/chips.js';
-import { factoryCapacity } from '../ntag/content.js';
-import { encodeWithMirror } from '../ntag/placeholders.js';
+import { AREA_START, factoryCapacity } from '../ntag/content.js';
+import { lastMirrorStart, mirrorsCounter } from '../ntag/mirror.js';
+import { encodeWithMirror, type MirroredMessage } from '../ntag/placeholders.js';
 import type { Recipe } from './recipe.js';
 
 const LARGEST = Math.max(...CHIPS.map(factoryCapacity));
@@ -13,19 +15,32 @@ export function checkFit(records: NdefRecord[], { chip, mirror }: Recipe): numbe
   const capacity = chip ? factoryCapacity(chip) : LARGEST;
   const mirrored = mirror ? encodeWithMirror(records, capacity) : undefined;
   const { length } = mirrored?.bytes ?? encodeToFit(records, capacity);
-  if (chip && mirrored && mirrored.mode !== 'uid' && !chip.features.includes('counter')) {
-    throw new NtagError(
-      'BAD_REQUEST',
-      `An ${chip.name} has no counter to mirror. Use {uid} alone, or another chip.`,
-    );
+  if (length <= capacity) {
+    if (chip && mirrored) checkMirrorFits(chip, mirrored);
+    return length;
   }
-  if (length <= capacity) return length;
   const larger = smallestChipFor(length);
   throw new NtagError(
     'TOO_LARGE',
     `The message needs ${length} bytes and ${chip ? `an ${chip.name}` : 'the largest chip'} holds ${capacity}. ` +
       `Shorten it${larger ? `, or choose the chip ${larger.name}` : ''}.`,
   );
+}
+
+function checkMirrorFits(chip: Chip, { bytes, mode, offset }: MirroredMessage): void {
+  if (mirrorsCounter(mode) && !chip.features.includes('counter')) {
+    throw new NtagError(
+      'BAD_REQUEST',
+      `An ${chip.name} has no counter to mirror. Use {uid} alone, or another chip.`,
+    );
+  }
+  const start = AREA_START + chip.lockControl.length / 2 + ndefHeader(bytes.length).length + offset;
+  if (start > lastMirrorStart(chip, mode)) {
+    throw new NtagError(
+      'TOO_LARGE',
+      `An ${chip.name} needs one spare byte after a mirrored counter. Shorten the message.`,
+    );
+  }
 }
 
 function smallestChipFor(bytes: number): Chip | undefined {

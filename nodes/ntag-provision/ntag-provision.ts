@@ -47,7 +47,8 @@ async function start(input: ProvisionInput, signal: AbortSignal): Promise<void> 
     const { batch, ledgerPath } = await loadJob(input);
     const payload = summarizeDryRun(await Ledger.peek(ledgerPath, batch));
     controller.status.done(`dry run: all ${payload.total} rows fit`);
-    return input.send([null, { ...input.msg, payload }]);
+    input.send([null, { ...input.msg, payload }]);
+    return;
   }
   if (settings.lock && (settings.confirm as unknown) !== true) {
     throw new NtagError('CONFIRM_REQUIRED', 'Locking cannot be undone. Open the node and confirm it.');

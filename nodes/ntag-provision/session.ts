@@ -21,24 +21,30 @@ export async function runInNode(input: ProvisionInput, ledger: Ledger, signal: A
   const report = (news: Report) => {
     const msg = controller.RED.util.cloneMessage({ ...input.msg, payload: undefined });
     const ntag = { bridge, reader: name, uid: news.uid, chip: 'chip' in news ? news.chip : null };
-    if (news.outcome === 'known') return show('yellow', `that tag has row ${news.row}`);
-    if (news.outcome !== 'done') {
+    if (news.outcome === 'done') {
+      const { done, total } = progress;
+      const row = items[news.row - 1]?.cells ?? [];
+      const cells = Object.fromEntries(columns.map((column, index) => [column, row[index] ?? '']));
+      show('blue', prompt(progress));
+      input.send([{ ...msg, payload: { ...news, done, total, cells }, ntag }, null]);
+    } else if (news.outcome === 'known') {
+      show('yellow', `that tag has row ${news.row}`);
+    } else {
       const error = NtagError.fromJSON({ ...news.error, message: describeReport(news) });
-      return controller.report(error, { ...msg, payload: news, ntag });
+      controller.report(error, { ...msg, payload: news, ntag });
     }
-    const cells = Object.fromEntries(
-      columns.map((column, index) => [column, items[news.row - 1]?.cells[index] ?? '']),
-    );
-    show('blue', prompt(progress));
-    input.send([
-      { ...msg, payload: { ...news, done: progress.done, total: progress.total, cells }, ntag },
-      null,
-    ]);
   };
 
   show('blue', prompt(progress));
   const reader = readerOn(controller.bridge, { bridge, kind: 'reader', name });
-  await runBatch(ledger, reader, { clock: systemClock, signal, report });
+  // When a reader returns, the status falls back to "ready", which would hide that a batch is running.
+  let wasOnline = true;
+  const stopListening = reader.onChange(() => {
+    const isOnline = reader.status() !== undefined;
+    if (isOnline && !wasOnline) show('blue', prompt(progress));
+    wasOnline = isOnline;
+  });
+  await runBatch(ledger, reader, { clock: systemClock, signal, report }).finally(stopListening);
 }
 
 /** Through the bridge and not its client, which is replaced when a local daemon restarts. */

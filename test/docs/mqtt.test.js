@@ -4,18 +4,8 @@ import * as limits from '#daemon/api/limits.js';
 import { startBridgedDevice } from '../client/cli-rig.js';
 import { READER } from '../support/hall.js';
 import { stopsAfter } from '../support/scratch.js';
-import { blocksOf, readPage, shownAs } from './transcript.js';
-
-/** The page may leave fields out, and `…` stands for anything. */
-function assertShows(shown, actual, path = '') {
-  if (typeof shown === 'string') return assert.match(String(actual), shownAs(shown), `${path} is ${actual}`);
-  if (typeof shown !== 'object' || shown === null) return assert.equal(actual, shown, path);
-  if (Array.isArray(shown)) assert.equal(actual.length, shown.length, path);
-  for (const [name, part] of Object.entries(shown)) {
-    assert.ok(name in actual, `${path}.${name} is missing`);
-    assertShows(part, actual[name], `${path}.${name}`);
-  }
-}
+import { assertShows } from './shows.js';
+import { blocksOf, readPage } from './transcript.js';
 
 describe('docs/mqtt.md', () => {
   const page = readPage('mqtt.md');

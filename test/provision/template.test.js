@@ -86,6 +86,17 @@ describe('provisioning: the template', () => {
     refuses(() => prepare([{ type: 'homeAssistant' }, { type: 'text', text: '{{a}}' }], [{ a: 1 }]), /tagId/);
   });
 
+  it('keeps the byte spare that a mirrored counter needs', () => {
+    const text = (length) =>
+      fill(
+        { type: 'text', text: '{{a}}{counter}' },
+        { a: 'x'.repeat(length) },
+        { mirror: true, chip: 'NTAG213' },
+      );
+    assert.equal(text(123).text.length, 132);
+    refuses(() => text(124), /one spare byte/);
+  });
+
   it("checks every row against the chip's size, to the byte", () => {
     // A short text record adds 7 bytes, and an NTAG213 holds 137.
     const rows = [130, 131, 1, 200].map((length) => ({ a: 'x'.repeat(length) }));

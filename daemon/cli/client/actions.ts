@@ -31,9 +31,10 @@ export async function write(options: TagOptions & MessageOptions): Promise<void>
   const [placeholder] = JSON.stringify(records).match(MIRROR_PLACEHOLDER) ?? [];
   if (placeholder && !options.mirror) note(`Without --mirror, ${placeholder} is written as it is.`);
   await perform({ op: 'write', records, ...(options.mirror && { mirror: true }) }, options, (result) => {
-    const { bytes, capacity, pagesWritten, retap } = result.data;
+    const { bytes, capacity, pagesWritten, retap, tagId } = result.data;
     return [
       `Wrote ${bytes} of ${capacity} bytes to ${describeTag(result)} (${count(pagesWritten, 'page')} changed).`,
+      ...(tagId ? [`Its Home Assistant tag id is ${tagId}.`] : []),
       ...(retap ? ['Lift the tag and tap it again to see the mirror change.'] : []),
     ];
   });

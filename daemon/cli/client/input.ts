@@ -1,11 +1,9 @@
 // What the user hands to a client command: files, JSON and the message flags.
 import { createReadStream } from 'node:fs';
-import { messageOf, NtagError } from '../../api/errors.js';
 import { isObject, parseJson } from '../../api/json.js';
 import { decodeText } from '../../api/text.js';
+import { readUpTo } from '../../provision/read-up-to.js';
 import type { MessageOptions } from './options.js';
-
-const MAX_JSON_BYTES = 1024 * 1024;
 
 /** JSON as it is, the name of a file that holds it, or `-` for standard input. */
 export async function readJsonText(value: string): Promise<string> {
@@ -13,23 +11,7 @@ export async function readJsonText(value: string): Promise<string> {
   const name = value === '-' ? 'Standard input' : value;
   // With a quote in it, it is more likely broken JSON, which may hold a password and must not be echoed.
   if (/["']/.test(value)) return value;
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of (value === '-'
-      ? process.stdin
-      : createReadStream(value)) as AsyncIterable<Buffer>) {
-      size += chunk.length;
-      if (size > MAX_JSON_BYTES) throw new Error('it is over 1 MiB');
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    throw new NtagError(
-      'BAD_REQUEST',
-      `Cannot read ${name}: ${messageOf(error)}. Give JSON, a file, or "-".`,
-    );
-  }
-  return decodeText(Buffer.concat(chunks), name);
+  return decodeText(await readUpTo(value === '-' ? process.stdin : createReadStream(value), 1, name), name);
 }
 
 /** The records that the message flags name, not yet validated. Undefined if there were no such flags. */

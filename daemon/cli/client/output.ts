@@ -1,4 +1,5 @@
 // Everything that the client commands print passes through here, since a tag's content could steer a terminal.
+import { type ErrorInfo, NtagError } from '../../api/errors.js';
 import { terminalJson, terminalText } from '../../api/text.js';
 
 /** Results, on stdout. */
@@ -13,4 +14,9 @@ export function printJson(value: unknown, indent?: number): void {
 /** Progress and remarks, on stderr. */
 export function note(...lines: string[]): void {
   for (const line of lines) process.stderr.write(`${terminalText(line)}\n`);
+}
+
+/** An error from a bridge, fit to be thrown to the program's last line. Its message may quote a tag. */
+export function printable({ code, message }: Pick<ErrorInfo, 'code' | 'message'>): NtagError {
+  return new NtagError(code, terminalText(code === 'BAD_REQUEST' ? message : `${message} (${code})`));
 }

@@ -15,7 +15,7 @@ import { describeReport, prompt, summarize, summarizeDryRun } from '../../provis
 import { count, describeRecord } from './describe.js';
 import { recordsFrom } from './input.js';
 import type { MessageOptions, TargetOptions } from './options.js';
-import { note, print, printJson } from './output.js';
+import { note, print, printable, printJson } from './output.js';
 import { ProgressBar } from './progress-bar.js';
 import { withSession } from './session.js';
 
@@ -34,7 +34,10 @@ export async function provision(file: string, options: ProvisionOptions): Promis
   const batch = await loadBatch(file, options);
   const ledgerPath = options.ledger ?? ledgerBeside(file);
   if (options.export !== undefined) await checkExport(options.export, [file, ledgerPath]);
-  if (options.dryRun) return showDryRun(await Ledger.peek(ledgerPath, batch), options);
+  if (options.dryRun) {
+    showDryRun(await Ledger.peek(ledgerPath, batch), options);
+    return;
+  }
   if (options.status && !options.discard) return conclude(await Ledger.peek(ledgerPath, batch), options);
   if (batch.recipe.lock && !options.confirm && !options.status) {
     throw new NtagError(
@@ -85,12 +88,19 @@ function run(ledger: Ledger, options: ProvisionOptions): Promise<void> {
     const reader = await session.reader();
     draw();
     await runBatch(ledger, reader, { clock: systemClock, signal, timeout: options.timeout, report });
-  }).finally(() => bar.clear());
+  })
+    .catch((error: unknown) => {
+      throw printable(NtagError.from(error));
+    })
+    .finally(() => bar.clear());
 }
 
 function showDryRun(progress: Progress, { json }: ProvisionOptions): void {
   const summary = summarizeDryRun(progress);
-  if (json) return printJson(summary);
+  if (json) {
+    printJson(summary);
+    return;
+  }
   const { rows, done, capacity = 0, chip = '' } = summary;
   for (const { row, bytes, records } of rows)
     print(`Row ${row} (${bytes} bytes) ${records.map(describeRecord).join(', ')}`);

@@ -1,13 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { Command, ResultOf } from '../../api/client.js';
-import { NtagError } from '../../api/errors.js';
 import { failure } from '../../api/outcome.js';
 import type { DryRun, Result } from '../../api/results.js';
 import type { DeviceKind } from '../../api/topics.js';
 import { validateCommand } from '../../api/validate.js';
 import { describePlan } from './describe.js';
 import type { TagOptions } from './options.js';
-import { note, print, printJson } from './output.js';
+import { note, print, printable, printJson } from './output.js';
 import { withSession } from './session.js';
 
 const KINDS = new Map<unknown, DeviceKind>([
@@ -50,11 +49,7 @@ function fieldsFrom(options: TagOptions, draft: Draft, kind: DeviceKind): Draft 
 
 /** Throws a failed result's error, which sets the exit status. */
 export function throwIfFailed({ error }: Result): void {
-  if (!error) return;
-  throw new NtagError(
-    error.code,
-    error.code === 'BAD_REQUEST' ? error.message : `${error.message} (${error.code})`,
-  );
+  if (error) throw printable(error);
 }
 
 type Success<Op extends Command['op']> = Extract<ResultOf<Extract<Command, { op: Op }>>, { ok: true }>;
