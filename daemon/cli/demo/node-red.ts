@@ -47,7 +47,7 @@ export async function startNodeRed(
 
   try {
     const isFirstStart = !existsSync(flowFileIn(userDir));
-    RED.init(server, nodeRedSettings(userDir, port) as Parameters<NodeRedApp['init']>[1]);
+    RED.init(server, nodeRedSettings(userDir, port));
     const [editor, flows] = [RED.httpAdmin, RED.httpNode] as unknown as [Handler, Handler];
     server.on('request', (request, response) => editor(request, response, () => flows(request, response)));
     await Promise.all([RED.start(), isFirstStart && once(RED.events, 'flows:started')]);
@@ -64,5 +64,5 @@ async function furnish(RED: NodeRedApp): Promise<void> {
   const sidebar = { order: ['ntag2mqtt', 'debug', 'help', 'info'] };
   await RED.runtime.settings.updateUserSettings({ settings: { editor: { sidebar } } });
   const flows = { flows: demoFlows(join(packageRoot, 'examples')), credentials: undefined as never };
-  await RED.runtime.flows.setFlows({ flows, deploymentType: 'full' });
+  await RED.runtime.flows.setFlows({ flows });
 }

@@ -10,6 +10,8 @@ import { HOST } from './listen.js';
 // Counted from dist/daemon/cli/demo, where this file runs.
 export const packageRoot = fileURLToPath(new URL('../../../..', import.meta.url));
 
+const PALETTE = ['NFC', 'subflows', 'common', 'function', 'network', 'sequence', 'parser', 'storage'];
+
 export const flowFileIn = (userDir: string) => join(userDir, 'flows.json');
 
 export function nodeRedSettings(userDir: string, port: number) {
@@ -25,8 +27,14 @@ export function nodeRedSettings(userDir: string, port: number) {
     nodesDir: packageRoot,
     // Nothing stands between a newcomer and the flows, and nothing is fetched from the internet.
     telemetry: { enabled: false, updateNotification: false },
-    editorTheme: { tours: false, palette: { catalogues: [] }, page: { title: 'ntag2mqtt demo' } },
-    logging: { console: { level: 'error', handler: () => printProblem } },
+    editorTheme: {
+      tours: false,
+      palette: { catalogues: [], categories: PALETTE },
+      page: { title: 'ntag2mqtt demo' },
+    },
+    logging: {
+      console: { level: 'error' as const, metrics: false, audit: false, handler: () => printProblem },
+    },
   };
 }
 

@@ -51,7 +51,6 @@ RED.sidebar.addTab({
   name: 'NFC tags',
   iconClass: 'fa fa-tags',
   content,
-  pinned: true,
   enableOnEdit: true,
   action: 'ntag2mqtt:show-sidebar',
 });

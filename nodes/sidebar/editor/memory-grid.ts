@@ -1,5 +1,8 @@
-import { type MappedPage, ROLE_NAMES } from '../../../daemon/dumps/memory-map.js';
+import { fromHex } from '../../../daemon/api/bytes.js';
+import { type MappedPage, type Role, ROLE_NAMES } from '../../../daemon/dumps/memory-map.js';
 import { element, icon } from './dom.js';
+
+const READABLE: Role[] = ['message', 'mirror', 'data'];
 
 /** Draws a tag's pages, coloured by what each byte is for. The page in view is explained in `explanation`. */
 export function memoryGrid(pages: MappedPage[], explanation: HTMLElement): HTMLElement {
@@ -26,10 +29,12 @@ export function legend(pages: MappedPage[]): HTMLElement {
 function drawPage(page: MappedPage, explanation: HTMLElement): HTMLElement {
   const explain = (byte?: number) => {
     const detail = byte === undefined ? undefined : page.bytes[byte]?.text;
-    explanation.replaceChildren(
+    const lines = [
       element('div', '', element('b', '', `Page ${page.page} `), element('bdi', '', page.text)),
-      detail && detail !== page.text ? element('bdi', 'ntag-faint', `Byte ${String(byte)}: ${detail}`) : '',
-    );
+      detail && detail !== page.text && `Byte ${String(byte)}: ${detail}`,
+      page.bytes.some(({ role }) => READABLE.includes(role)) && page.hex && `As text: ${asText(page.hex)}`,
+    ];
+    explanation.replaceChildren(...lines.filter(Boolean).map((line) => element('div', '', line)));
   };
   const cells = page.bytes.map(({ role }, index) => {
     const cell = element(
@@ -46,6 +51,10 @@ function drawPage(page: MappedPage, explanation: HTMLElement): HTMLElement {
   row.dataset.page = String(page.page);
   for (const event of ['mouseenter', 'focus']) row.addEventListener(event, () => explain());
   return row;
+}
+
+function asText(hex: string): string {
+  return String.fromCharCode(...fromHex(hex)).replace(/[^ -~]/g, '·');
 }
 
 function moveFocus(event: KeyboardEvent): void {
