@@ -23,6 +23,7 @@ registerEditor('ntag-auth', {
       insist(authType !== 'none', 'Give the password that the tag has now.');
       isKeyName(value, authType);
     },
+    password: (value, { action, authType }) => action !== 'set' && authType === 'cred' && isPassword(value),
     newAuth: (value, settings) => protects(settings) && isKeyName(value, settings.newAuthType),
     newPassword: (value, settings) => storesNew(settings) && isPassword(value),
     newPack: (value, settings) => storesNew(settings) && isPack(value),

@@ -65,7 +65,7 @@ function follow({ supervisor }: Lease, bridge: Bridge, node: Node): void {
 /** A status has room for a few words only, so the whole cause and cure go to the debug sidebar, once. */
 function logProblems(node: Node, bridge: Bridge): void {
   let logged: string | undefined;
-  bridge.on('change', () => {
+  bridge.on('availability', () => {
     const problem = bridge.problem?.message;
     if (problem && problem !== logged) node.warn(problem);
     logged = problem;

@@ -8,7 +8,11 @@ registerEditor('ntag-config', {
   credentials: OPERATION_CREDENTIALS,
   rules: {
     ...OPERATION_RULES,
-    mirrorPage: numberUpTo(255, "The mirror's page"),
+    mirrorPage(value, { action, source, mirrorMode }) {
+      const isUsed = action === 'configure' && source === 'dialog' && !['', 'off'].includes(mirrorMode);
+      insist(!isUsed || value, 'Give the page where the mirror starts.');
+      numberUpTo(255, "The mirror's page")(value);
+    },
     mirrorByte: numberUpTo(3, "The mirror's byte"),
     pages: (value, { action, lock }) => action === 'lock' && lock === 'pages' && parsePages(value),
     lock(_, { action, confirm, dryRun }) {

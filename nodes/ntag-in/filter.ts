@@ -2,10 +2,10 @@ import type { NodeMessage } from 'node-red';
 import type { ArrivedEvent, LeftEvent, TagEvent } from '../../daemon/api/events.js';
 import { MAX_TIMEOUT } from '../../daemon/api/limits.js';
 import { systemClock } from '../../daemon/base/clock.js';
+import { RecentMap } from '../../daemon/base/recent-map.js';
 import type { Controller } from '../shared/controller.js';
 import { isTimely } from '../shared/listener.js';
 import { choose, isBlank, parseUids, wholeNumber } from '../shared/properties.js';
-import { RecentMap } from '../shared/recent.js';
 import { MATCHERS, textsOf } from './content.js';
 import type { InSettings } from './settings.js';
 

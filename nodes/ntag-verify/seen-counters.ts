@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import { messageOf, NtagError } from '../../daemon/api/errors.js';
 import { fieldsOf } from '../../daemon/api/json.js';
-import { RecentMap } from '../shared/recent.js';
+import { RecentMap } from '../../daemon/base/recent-map.js';
 
 const FORMAT = 1;
 const REMEMBERED_TAGS = 10_000;

@@ -1,16 +1,18 @@
 import { EventEmitter, once } from 'node:events';
 import type { Node, NodeAPI } from 'node-red';
 import { Client, type ClientOptions, type Command, type ResultOf } from '../../daemon/api/client.js';
-import type { DeviceEntry } from '../../daemon/api/directory.js';
+import { type DeviceEntry, pathOf } from '../../daemon/api/directory.js';
 import { hasCode, NtagError } from '../../daemon/api/errors.js';
 import type { FieldEvent, TagEvent } from '../../daemon/api/events.js';
 import { failure } from '../../daemon/api/outcome.js';
 import type { Result } from '../../daemon/api/results.js';
 import type { DeviceAddress, DeviceKind } from '../../daemon/api/topics.js';
+import { RecentMap } from '../../daemon/base/recent-map.js';
 import type { Selector } from './selector.js';
 
 /** How long after the first attempt to connect a device may take to come online. */
 const WARM_UP = 5000;
+const REMEMBERED_DEVICES = 10_000;
 
 export interface BridgeEvents {
   tag: [event: TagEvent];
@@ -19,6 +21,8 @@ export interface BridgeEvents {
   result: [result: Result, address: DeviceAddress];
   /** The connection or the status of a device has changed. */
   change: [];
+  /** The few changes in which something went online or offline. In a fleet, every tap is a `change`. */
+  availability: [];
   close: [];
 }
 
@@ -27,6 +31,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
   client: Client | undefined;
   /** Why there is no connection. Undefined while connected, and until the first attempt has ended. */
   problem: NtagError | undefined;
+  readonly #states = new RecentMap<string>(REMEMBERED_DEVICES);
   #warmingUp = true;
   #warmUpTimer: NodeJS.Timeout | undefined;
   #closingClients: Promise<unknown> = Promise.resolve();
@@ -48,7 +53,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
     this.client = new Client(options)
       .on('connect', () => this.#settle(undefined))
       .on('offline', (reason) => this.#settle(reason))
-      .on('status', () => this.emit('change'))
+      .on('status', (about) => this.#changed(!('kind' in about) || this.#isNewState(about)))
       .on('tag', (event) => this.emit('tag', event))
       .on('field', (event) => this.emit('field', event));
   }
@@ -86,7 +91,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
       } catch (error) {
         if (!this.#warmingUp || !hasCode(error, 'READER_OFFLINE')) throw error;
       }
-      await once(this, 'change', { signal }).catch(() => undefined);
+      await once(this, 'availability', { signal }).catch(() => undefined);
     }
   }
 
@@ -108,13 +113,28 @@ export class Bridge extends EventEmitter<BridgeEvents> {
 
   #settle(problem: NtagError | undefined): void {
     this.problem = problem;
+    this.#states.clear();
     this.#warmUpTimer ??= setTimeout(() => this.#endWarmUp(), WARM_UP);
-    this.emit('change');
+    this.#changed(true);
   }
 
   #endWarmUp(): void {
     this.#warmingUp = false;
+    this.#changed(true);
+  }
+
+  #changed(inAvailability: boolean): void {
+    if (inAvailability) this.emit('availability');
     this.emit('change');
+  }
+
+  #isNewState(address: DeviceAddress): boolean {
+    const status = this.client?.directory.device(address)?.status;
+    const state = JSON.stringify(status ?? null, ['state', 'error']);
+    const key = `${address.kind}/${pathOf(address)}`;
+    const isNew = this.#states.get(key) !== state;
+    this.#states.set(key, state);
+    return isNew;
   }
 
   #dropClient(): void {

@@ -72,7 +72,7 @@ export class Controller<Settings extends { bridge: string }> {
     const bridge = this.#bridge;
     if (!bridge) return this.status.connection(offline('no bridge is chosen'));
     const update = () => this.status.connection(troubleWith(bridge, kind, selector));
-    this.listen('change', update);
+    this.listen('availability', update);
     update();
   }
 

@@ -39,7 +39,7 @@ export function editKeys(dialog: Dialog<BridgeSettings>): void {
   $('#ntag-keys-section').prop('open', rows.size > 0);
 
   let wanted = typeof dialog.node.autoKey === 'string' ? dialog.node.autoKey : '';
-  const autoKey = dialog.input('autoKey').on('change', () => (wanted = valueOf(autoKey)));
+  const autoKey = dialog.input('autoKey').on('input change', () => (wanted = valueOf(autoKey)));
   dialog.provide('keys', keys);
   dialog.onEdit(() => {
     const names = keys()
@@ -77,14 +77,16 @@ function keyRow(dialog: Dialog<BridgeSettings>, container: JQuery, key: KeyEntry
 
 function showProblem(dialog: Dialog<BridgeSettings>, keys: KeyEntry[]): void {
   const note = $('#ntag-keys-note');
-  const typed = (name: string) => dialog.text(name).replace(UNCHANGED, '');
+  const check = (name: string, rule: (value: string) => void) => {
+    if (dialog.text(name) !== UNCHANGED) rule(dialog.text(name));
+  };
   try {
     checkKeys(keys);
     for (const { name, kind, slot } of keys) {
       insist(dialog.text(`key${slot}`), `The key "${name}" has no ${kind} yet.`);
       if (kind === 'secret') continue;
-      isPassword(typed(`key${slot}`));
-      isPack(typed(`pack${slot}`));
+      check(`key${slot}`, isPassword);
+      check(`pack${slot}`, isPack);
     }
     say(note, '');
   } catch (error) {

@@ -3,7 +3,7 @@ import { secretInput, select, valueOf } from '../../shared/editor/widgets.js';
 import { type Field, inputTypeOf, type RecordEntry } from '../kinds.js';
 import { WIFI_PASSWORD, type WriteSettings } from '../settings.js';
 
-const STORED = { value: 'cred', label: 'this one', icon: 'fa fa-lock', hasValue: false };
+const STORED = { value: 'cred', label: 'this password', icon: 'fa fa-lock', hasValue: false };
 const PLACEHOLDERS = { '{uid}': 'UID', '{counter}': 'counter', '{uid}x{counter}': 'both' };
 
 /** Adds the row of one field to a record, and returns what reads it. */

@@ -54,7 +54,7 @@ export function registerEditor<Settings extends { name: string }>(
   RED.nodes.registerType(type, {
     ...(!isConfig && {
       category: 'NFC',
-      color: '#8ecfc9',
+      color: '#76c2bb',
       icon: `${type}.svg`,
       paletteLabel: type.replace('-', ' '),
       inputs: 1,

@@ -20,8 +20,11 @@ export function numberUpTo(max: number, what: string): (value: string) => unknow
 }
 
 export const isName = matching(NAME_PATTERN, 'A name has only letters, digits, "_", "." and "-".');
-export const isPassword = matching(hexPattern(4, 4), 'A tag password is 8 hex digits, such as 1A2B3C4D.');
 export const isPack = matching(hexPattern(2, 2), 'A PACK is 4 hex digits, such as AB12.');
+
+export function isPassword(value: string): void {
+  insist(new RegExp(hexPattern(4, 4)).test(value), 'A tag password is 8 hex digits, such as 1A2B3C4D.');
+}
 
 export function isSelector(value: string): void {
   const { bridge = '', name = '' } = parseSelector(value);

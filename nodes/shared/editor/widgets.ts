@@ -11,7 +11,7 @@ export function valueOf(input: JQuery): string {
 
 /** A visible password input that writes through to the field of a credential. */
 export function secretInput(field: JQuery): JQuery {
-  const input = $('<input>', { type: 'password', autocomplete: 'new-password' }).val(valueOf(field));
+  const input = $('<input type="password" autocomplete="new-password">').val(valueOf(field));
   return input.on('input', () => field.val(valueOf(input)));
 }
 
