@@ -26,10 +26,10 @@ export default function register(RED: NodeAPI): void {
       const passed = await filter.judge(event, msg);
       const isHere = event.event === 'arrived';
       if (controller.closed.aborted) return;
-      if (!passed)
-        return isHere
-          ? status.show({ fill: 'grey', shape: 'ring', text: `ignored ${event.uid}` })
-          : undefined;
+      if (!passed) {
+        if (isHere) status.show({ fill: 'grey', shape: 'ring', text: `ignored ${event.uid}` });
+        return;
+      }
       status.show({ fill: 'green', shape: isHere ? 'dot' : 'ring', text: event.uid });
       if (events.includes(event.event)) node.send({ ...msg, payload: payloadOf(event, passed) });
     }

@@ -59,7 +59,8 @@ export default function register(RED: NodeAPI): void {
         const { msg } = input;
         if (msg.reset) {
           await seen.forget(msg.reset === true ? undefined : parseUid(msg.reset));
-          return status.done('forgotten');
+          status.done('forgotten');
+          return;
         }
         const { good, text } = await choose({ auto, originality, url }, settings.check, 'check')(input, seen);
         status.show({ fill: good ? 'green' : 'yellow', shape: 'dot', text });

@@ -70,8 +70,8 @@ export class Controller<Settings extends { bridge: string }> {
   /** Keeps the status in step with the selected devices. */
   watch(kind: DeviceKind, selector: Selector): void {
     const bridge = this.#bridge;
-    if (!bridge) return this.status.connection(offline('no bridge is chosen'));
-    const update = () => this.status.connection(troubleWith(bridge, kind, selector));
+    const update = () =>
+      this.status.connection(bridge ? troubleWith(bridge, kind, selector) : offline('no bridge is chosen'));
     this.listen('availability', update);
     update();
   }
@@ -82,8 +82,8 @@ export class Controller<Settings extends { bridge: string }> {
     listener: (...args: BridgeEvents[Name]) => void,
   ): void {
     const emitter = this.#bridge as EventEmitter | undefined;
-    emitter?.on(event, listener as () => void);
-    this.onClose(() => emitter?.off(event, listener as () => void));
+    emitter?.on(event, listener);
+    this.onClose(() => emitter?.off(event, listener));
   }
 
   onClose(cleanUp: () => void): void {

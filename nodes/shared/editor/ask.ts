@@ -11,8 +11,10 @@ export function ask<Data>(
     void request.then(
       ({ data, error }: { data: Data; error?: { message: string } }) =>
         error ? reject(new Error(error.message)) : resolve(data),
-      ({ status }: { status: number }) =>
-        reject(new Error(status === 401 ? 'You are not allowed to do this.' : 'Node-RED did not answer.')),
+      () =>
+        reject(
+          new Error(request.status === 401 ? 'You are not allowed to do this.' : 'Node-RED did not answer.'),
+        ),
     );
   });
 }

@@ -1,0 +1,1 @@
+export { RecentMap } from '../../daemon/base/recent-map.js';
