@@ -1,10 +1,9 @@
 import type { Client } from '../../daemon/api/client.js';
+import { RecentMap } from '../../daemon/base/recent-map.js';
 import type { Bridge } from '../shared/bridge.js';
-import { RecentMap } from '../shared/recent.js';
 import type { Connection, Overview, Tap } from './overview.js';
 
 const TAPS_KEPT = 20;
-const READERS_KEPT = 1000;
 
 const ONLY_READS = ['info', 'read', 'readPages', 'dump', 'auth', 'counter', 'verify', 'cancel'];
 
@@ -13,7 +12,7 @@ export class Monitor {
   readonly #bridges = new Set<Bridge>();
   /** By id, since two bridge nodes on one broker hear the same tap. */
   readonly #taps = new RecentMap<Tap>(TAPS_KEPT);
-  readonly #revisions = new RecentMap<number>(READERS_KEPT);
+  readonly #revisions = new RecentMap<number>();
   #revision = 0;
 
   constructor(private readonly changed: () => void) {}

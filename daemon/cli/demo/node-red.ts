@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { NodeRedApp } from 'node-red';
-import { NtagError } from '../../api/errors.js';
+import { messageOf, NtagError } from '../../api/errors.js';
 import { demoFlows } from './flows.js';
 import { HOST, listen } from './listen.js';
 import { flowFileIn, nodeRedSettings, packageRoot } from './settings.js';
@@ -51,6 +51,7 @@ export async function startNodeRed(
     const [editor, flows] = [RED.httpAdmin, RED.httpNode] as unknown as [Handler, Handler];
     server.on('request', (request, response) => editor(request, response, () => flows(request, response)));
     await Promise.all([RED.start(), isFirstStart && once(RED.events, 'flows:started')]);
+    await reportBrokenNodes(RED);
     if (isFirstStart) await furnish(RED);
   } catch (error) {
     stopListening();
@@ -65,4 +66,11 @@ async function furnish(RED: NodeRedApp): Promise<void> {
   await RED.runtime.settings.updateUserSettings({ settings: { editor: { sidebar } } });
   const flows = { flows: demoFlows(join(packageRoot, 'examples')), credentials: undefined as never };
   await RED.runtime.flows.setFlows({ flows });
+}
+
+/** One node that does not load stops all flows, and Node-RED's reason is among the start-up notes that we hide. */
+async function reportBrokenNodes(RED: NodeRedApp): Promise<void> {
+  for (const { id, err } of (await RED.runtime.nodes.getNodeList({})) as { id: string; err?: unknown }[]) {
+    if (err) RED.log.error(`${id} did not load: ${messageOf(err)}`);
+  }
 }
