@@ -1,1 +1,0 @@
-export { RecentMap } from '../../daemon/base/recent-map.js';
