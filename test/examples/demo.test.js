@@ -5,9 +5,11 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { systemClock } from '#daemon/base/clock.js';
 import { SimField, SimPn532, SimTag } from '#daemon/sim/index.js';
+import { makeCertificates } from '../support/certificates.js';
 import { runCli } from '../support/daemon.js';
 import { startDemo } from '../support/demo.js';
 import { exampleNamed, examples } from '../support/examples.js';
+import { startMosquitto } from '../support/mosquitto.js';
 import { missing, needsPrograms } from '../support/outside.js';
 import { run } from '../support/package.js';
 import { ptyFor } from '../support/pty.js';
@@ -91,6 +93,27 @@ describe('ntag2mqtt demo', function () {
       assert.deepEqual([simulators, detectors], [[], []]);
       await demo.stop();
       assert.deepEqual(tag.writes, []);
+    });
+  });
+
+  describe('with a broker that asks for a client certificate', () => {
+    needsPrograms('mosquitto', 'openssl');
+
+    it('takes the flows there too', async () => {
+      const { ca, server, client } = makeCertificates((await using(scratchFolder())).path);
+      const tls = [
+        `cafile ${ca}`,
+        `certfile ${server.cert}`,
+        `keyfile ${server.key}`,
+        'require_certificate true',
+      ];
+      const { port } = await using(startMosquitto({ config: ['allow_anonymous true', ...tls] }));
+      const mqtt = { url: `mqtts://127.0.0.1:${port}`, tls: { ca, ...client } };
+      const demo = await watched(
+        using(startDemo({ env: { NTAG2MQTT_CONFIG_JSON: JSON.stringify({ mqtt }) } })),
+      );
+      await demo.inject('ntag-ex1-click');
+      assert.equal(await until(() => demo.shown('Lamp')[0]), 'on');
     });
   });
 
