@@ -15,6 +15,7 @@ describe('the ntag-provision dialog', function () {
   let red, page;
   before(async () => {
     red = await own(startNodeRed({ flows: exampleNamed('Provision') }));
+    await until(() => red.statuses.get(ID)?.text === 'ready', 'the flows to start', 60_000);
     const browser = await startBrowser();
     await own({ stop: () => browser.close() });
     page = await openEditor(browser, red.url);
