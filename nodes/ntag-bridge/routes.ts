@@ -1,4 +1,5 @@
 // What the dialogs ask the runtime.
+import { once } from 'node:events';
 import type { NodeAPI } from 'node-red';
 import { Client } from '../../daemon/api/client.js';
 import { NtagError } from '../../daemon/api/errors.js';
@@ -14,6 +15,7 @@ import { remoteOptions } from './remote.js';
 import { DEFAULTS } from './settings.js';
 
 const TIME_TO_TAP = 30_000;
+const TIME_FOR_STATUS = 1500;
 
 export function addRoutes(RED: NodeAPI): void {
   const mayRead = RED.auth.needsPermission('ntag-bridge.read');
@@ -56,7 +58,12 @@ export function addRoutes(RED: NodeAPI): void {
       const client = new Client(remoteOptions(RED, settings, given));
       try {
         await client.ready();
-        return offerOf(client);
+        // Some brokers are slow with their retained messages.
+        const signal = AbortSignal.timeout(TIME_FOR_STATUS);
+        while (client.directory.bridges().length === 0 && !signal.aborted) {
+          await once(client, 'status', { signal }).catch(() => undefined);
+        }
+        return { bridges: offerOf(client).bridges };
       } finally {
         await client.close();
       }

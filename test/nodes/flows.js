@@ -4,7 +4,7 @@ import { scratchFolder } from '../support/scratch.js';
 import { until } from '../support/wait.js';
 
 const require = createRequire(import.meta.url);
-const NAMES = ['bridge', 'in', 'field', 'read', 'write', 'auth', 'counter', 'config', 'verify'];
+const NAMES = ['bridge', 'in', 'field', 'read', 'write', 'auth', 'counter', 'config', 'verify', 'sim'];
 const modules = [
   ...(await Promise.all(
     NAMES.map(async (name) => (await import(`#nodes/ntag-${name}/ntag-${name}.js`)).default),

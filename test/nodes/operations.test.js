@@ -71,6 +71,20 @@ describe('every operation node', () => {
     assert.match(error.message, /hall\/door, hall\/main/);
   });
 
+  it('does not take the first reader whose status arrives for the only one', async () => {
+    const announce = (path, status) =>
+      site.mqtt.publish(`slow/shed/${path}`, { state: 'online', ...status }, { retain: true });
+    await announce('status', { readers: ['early', 'late'] });
+    await announce('reader/early/status', { tags: [] });
+    await flows.start([site.bridgeNode({ baseTopic: 'slow' }), reader({ reader: '' })]);
+    const outcome = flows.ask('read');
+    await until(
+      () => flows.node('bridge').bridge.connected && flows.node('bridge').bridge.devices('reader').length > 0,
+    );
+    await announce('reader/late/status', { tags: [] });
+    assert.match((await outcome).error.message, /shed\/early, shed\/late/);
+  });
+
   it('says so when it has no bridge, a wrong action or a broken expression', async () => {
     await start(
       reader({ bridge: '' }),

@@ -23,7 +23,10 @@ describe("the dialogs' endpoints, under a login and another admin root", functio
     red = await using(
       startNodeRed({ flows: [site.bridgeNode()], settings: { adminAuth, httpAdminRoot: '/admin' } }),
     );
-    await until(async () => (await red.api('ntag2mqtt/bridges/bridge/offer')).data?.bridges.length);
+    await until(async () => {
+      const { data } = await red.api('ntag2mqtt/bridges/bridge/offer');
+      return data && [data.reader, data.sim, data.field].flat().length === 5;
+    });
   });
 
   it('offer the ports, and the names that are online', async () => {
@@ -33,7 +36,7 @@ describe("the dialogs' endpoints, under a login and another admin root", functio
   });
 
   it('try a broker before the deploy', async () => {
-    assert.deepEqual(await (await probe(red, site.daemon.brokerUrl)).json(), { data: offer });
+    assert.deepEqual(await (await probe(red, site.daemon.brokerUrl)).json(), { data: { bridges: ['hall'] } });
     const { error } = await (await probe(red, `127.0.0.1:${await freePort()}`)).json();
     assert.match(error.message, /nothing listens there/);
   });

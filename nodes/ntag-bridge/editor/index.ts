@@ -64,7 +64,7 @@ function offerBridges(dialog: Dialog<BridgeSettings>): void {
     say(note, 'Connecting…');
     try {
       const path = `bridges/${encodeURIComponent(dialog.node.id)}/probe`;
-      const { bridges } = await ask<Offer>(path, { body, signal: dialog.closed });
+      const { bridges } = await ask<Pick<Offer, 'bridges'>>(path, { body, signal: dialog.closed });
       showOffer(dialog, { bridges });
       say(note, bridges.length > 0 ? `Online: ${bridges.join(', ')}` : 'Connected, but no bridge is online.');
     } catch (error) {
