@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { messageOf, NtagError } from '../api/errors.js';
 import type { Port, PortListener } from '../base/port.js';
+import { hasDescriptor, readUntilEnd, writeAtOnce } from './descriptor.js';
 
 const LAST_BYTES_MS = 200;
 
@@ -33,17 +34,27 @@ export async function openSerialPort(path: string, listener: PortListener): Prom
     ended = true;
     listener.lost(`${path} was disconnected. Check its cable.`);
   };
-  serial.on('error', lose).on('close', lose);
-  serial.on('data', (bytes: Buffer) => {
+  const hear = (bytes: Uint8Array) => {
     if (!ended) listener.data(bytes);
-  });
+  };
+  const descriptor = hasDescriptor(serial.port) ? serial.port : undefined;
+  serial.on('error', lose).on('close', lose);
+  if (descriptor) readUntilEnd(descriptor, hear, lose);
+  else serial.on('data', hear);
 
   // Bytes go to the binding, because the stream would hold them, and a drain, for ever once the port is gone.
   let written = Promise.resolve();
+  let waitingWrites = 0;
   return {
     write(bytes) {
-      const copy = Buffer.from(bytes);
-      written = written.then(() => serial.port?.write(copy)).catch(lose);
+      const rest = descriptor && waitingWrites === 0 ? writeAtOnce(descriptor, bytes) : bytes;
+      if (rest.length === 0) return;
+      const copy = Buffer.from(rest);
+      waitingWrites++;
+      written = written
+        .then(() => serial.port?.write(copy))
+        .catch(lose)
+        .finally(() => waitingWrites--);
     },
     async setBaudRate(baudRate) {
       try {

@@ -50,11 +50,19 @@ describe('ports', () => {
       assert.deepEqual([heard, losses], [EVERY_BYTE, []]);
     });
 
+    it(`keep the order of more bytes than a ${kind} port takes at once`, async () => {
+      const { port, heard } = await open((await echo(kind)).url);
+      const chunks = EVERY_BYTE.map((byte) => new Uint8Array(1000).fill(byte));
+      for (const chunk of chunks) port.write(chunk);
+      await until(() => heard.length === 256_000);
+      assert.ok(Buffer.from(heard).equals(Buffer.concat(chunks)));
+    });
+
     it(`report once that a ${kind} device has gone`, async () => {
       const device = await echo(kind);
       const { port, losses } = await open(device.url);
       await device.unplug();
-      await until(() => (port.write(Uint8Array.of(1)), losses.length > 0));
+      await until(() => losses.length > 0);
       port.write(Uint8Array.of(1));
       await port.close();
       assert.equal(losses.length, 1);
