@@ -129,5 +129,11 @@ describe('the dialogs', function () {
     assert.match(await input.getAttribute('class'), /input-error/);
     await input.pressSequentially('D');
     assert.doesNotMatch(await input.getAttribute('class'), /input-error/);
+
+    await editor.fill({ newAuth: ['key'] });
+    const key = session.page.locator('#node-input-newAuth + .red-ui-typedInput-container');
+    assert.match(await key.getAttribute('class'), /input-error/);
+    await key.locator('.red-ui-typedInput-input').pressSequentially('site');
+    assert.doesNotMatch(await key.getAttribute('class'), /input-error/);
   });
 });
