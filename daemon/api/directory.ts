@@ -40,12 +40,13 @@ export function pathOf({ bridge, name }: DeviceAddress): string {
 
 /** Whether a bridge still has this device: one that was dropped from the config may have left a status. */
 export function isListed(status: BridgeStatus, { kind, name }: DeviceAddress): boolean {
-  return (kind === 'field' ? status.fieldDetectors : status.readers)?.includes(name) ?? true;
+  return listedIn(status, kind)?.includes(name) ?? true;
 }
 
 export class LiveDirectory implements Directory {
   readonly #bridges = new Map<string, BridgeStatus>();
-  readonly #devices = new Map<string, { address: DeviceAddress; status: StatusOf[DeviceKind] }>();
+  /** A cleared status keeps its entry, which tells it from one that has not arrived yet. */
+  readonly #devices = new Map<string, { address: DeviceAddress; status: StatusOf[DeviceKind] | undefined }>();
 
   setBridge(name: string, status: BridgeStatus | undefined): void {
     if (status) this.#bridges.set(name, status);
@@ -53,8 +54,8 @@ export class LiveDirectory implements Directory {
   }
 
   setDevice(address: DeviceAddress, status: StatusOf[DeviceKind] | undefined): void {
-    if (status) this.#devices.set(keyOf(address), { address, status });
-    else this.#devices.delete(keyOf(address));
+    const key = keyOf(address);
+    if (status || this.#devices.has(key)) this.#devices.set(key, { address, status });
   }
 
   clear(): void {
@@ -92,11 +93,12 @@ export class LiveDirectory implements Directory {
   ): DeviceEntry<Kind> {
     // An offline reader still counts, so that unplugging one never sends a write to its neighbour.
     const reachable = this.devices(kind).filter(({ bridge }) => this.bridge(bridge)?.online);
-    const [only, ...others] = reachable.filter(
+    const [only, ...others] = [...reachable, ...this.#awaited(kind)].filter(
       ({ bridge, name }) => bridge === (wanted.bridge || bridge) && name === (wanted.name || name),
     );
-    if (only && others.length === 0) return only;
-    if (only) {
+    const found = only && others.length === 0 && this.device({ ...only, kind });
+    if (found) return found;
+    if (only && others.length > 0) {
       const choices = listOf([only, ...others]);
       throw new NtagError('BAD_REQUEST', `There are several ${KIND_NAMES[kind]}s: ${choices}. Name one.`);
     }
@@ -105,6 +107,21 @@ export class LiveDirectory implements Directory {
     const cure = reachable.length > 0 ? `There is: ${listOf(reachable)}.` : 'Is the daemon running?';
     throw new NtagError('READER_OFFLINE', `No ${KIND_NAMES[kind]}${named} is online${where}. ${cure}`);
   }
+
+  /** Listed by a bridge, but without a status yet. The first status to arrive is not the only device. */
+  #awaited(kind: DeviceKind): DeviceAddress[] {
+    if (kind === 'sim') return [];
+    return this.bridges()
+      .filter(({ online }) => online)
+      .flatMap(({ name: bridge, status }) =>
+        (listedIn(status, kind) ?? []).map((name) => ({ bridge, kind, name })),
+      )
+      .filter((address) => !this.#devices.has(keyOf(address)));
+  }
+}
+
+function listedIn(status: BridgeStatus, kind: DeviceKind): string[] | undefined {
+  return kind === 'field' ? status.fieldDetectors : status.readers;
 }
 
 function keyOf(address: DeviceAddress): string {

@@ -87,7 +87,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
       try {
         if (!this.client?.connected) throw this.#unreachable();
         const device = this.client.directory.find(kind, wanted);
-        if (!this.#warmingUp || (device.online && this.#knowsAll(kind))) return device;
+        if (device.online || !this.#warmingUp) return device;
       } catch (error) {
         if (!this.#warmingUp || !hasCode(error, 'READER_OFFLINE')) throw error;
       }
@@ -105,16 +105,6 @@ export class Bridge extends EventEmitter<BridgeEvents> {
     const result = await this.client.send(address, command, { signal });
     this.emit('result', result, address);
     return result;
-  }
-
-  /** Statuses arrive one by one, and the first reader to show must not be taken for the only one. */
-  #knowsAll(kind: DeviceKind): boolean {
-    const listedAs = kind === 'field' ? 'field' : 'reader';
-    const known = new Set(this.devices(listedAs).map(pathOf));
-    return (this.client?.directory.bridges() ?? []).every(({ name: bridge, online, status }) => {
-      const listed = (listedAs === 'field' ? status.fieldDetectors : status.readers) ?? [];
-      return !online || listed.every((name) => known.has(pathOf({ bridge, kind, name })));
-    });
   }
 
   #unreachable(): NtagError {

@@ -68,7 +68,7 @@ describe('every operation node', () => {
     await start(reader({ reader: '' }));
     const { error } = await flows.ask('read');
     assert.equal(error.code, 'BAD_REQUEST');
-    assert.match(error.message, /hall\/door, hall\/main/);
+    assert.match(error.message, /hall\/door, hall\/main|hall\/main, hall\/door/);
   });
 
   it('does not take the first reader whose status arrives for the only one', async () => {
@@ -77,12 +77,8 @@ describe('every operation node', () => {
     await announce('status', { readers: ['early', 'late'] });
     await announce('reader/early/status', { tags: [] });
     await flows.start([site.bridgeNode({ baseTopic: 'slow' }), reader({ reader: '' })]);
-    const outcome = flows.ask('read');
-    await until(
-      () => flows.node('bridge').bridge.connected && flows.node('bridge').bridge.devices('reader').length > 0,
-    );
-    await announce('reader/late/status', { tags: [] });
-    assert.match((await outcome).error.message, /shed\/early, shed\/late/);
+    await flows.status('read', /ready/);
+    assert.match((await flows.ask('read')).error.message, /shed\/early, shed\/late/);
   });
 
   it('says so when it has no bridge, a wrong action or a broken expression', async () => {
