@@ -14,3 +14,16 @@ export function reportFailure(thrown: unknown): void {
   console.error(`ntag2mqtt: ${messageOf(thrown)}`);
   process.exitCode = hasCode(thrown, 'BAD_REQUEST') ? BAD_USAGE : FAILED;
 }
+
+/** Keeps a closed pipe or a full disk from ending the process on the spot, perhaps halfway through a tag. */
+export function guardOutput(): void {
+  process.stderr.on('error', ignore);
+  process.stdout.on('error', ignore).once('error', (error: NodeJS.ErrnoException) => {
+    // A pipe into `head` closes early, and that is no failure.
+    if (error.code !== 'EPIPE') reportFailure(error);
+  });
+}
+
+function ignore(): void {
+  // There is nowhere left to report it.
+}

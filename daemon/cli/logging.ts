@@ -5,8 +5,6 @@ import type { Log } from '../base/log.js';
 import type { LogSettings } from './config/settings.js';
 
 export function createLog({ level, format }: LogSettings): Log {
-  // A log on a full disk or a closed pipe must not stop the taps.
-  process.stderr.off('error', ignore).on('error', ignore);
   return pino(
     {
       level,
@@ -16,10 +14,6 @@ export function createLog({ level, format }: LogSettings): Log {
     },
     { write: (line) => process.stderr.write(format === 'text' ? asText(line) : line) },
   );
-}
-
-function ignore(): void {
-  // There is nowhere left to report it.
 }
 
 function asText(line: string): string {

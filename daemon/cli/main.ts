@@ -13,7 +13,7 @@ import * as send from './commands/send.js';
 import * as sim from './commands/sim.js';
 import * as watch from './commands/watch.js';
 import * as write from './commands/write.js';
-import { reportFailure } from './exit.js';
+import { guardOutput, reportFailure } from './exit.js';
 import { version } from './version.js';
 
 const program = new Command('ntag2mqtt')
@@ -39,10 +39,5 @@ const commands = [
 ];
 for (const command of commands) command.register(program);
 
-// A pipe into `head` closes early, and that is no failure.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') reportFailure(error);
-  process.exit();
-});
-
+guardOutput();
 await program.parseAsync().catch(reportFailure);

@@ -6,8 +6,8 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const ECHO = 1000;
 
 /**
- * Resolves on a signal, or when the program that forked this one goes away. A later signal ends the
- * process at once.
+ * Resolves on a signal, when standard output can take no more, or when the program that forked this one goes
+ * away. A later signal ends the process at once.
  */
 export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {
@@ -19,6 +19,7 @@ export function stopRequested(): Promise<void> {
         resolve();
       });
     }
+    process.stdout.once('error', () => resolve());
     if (!process.send) return;
     if (process.connected) process.once('disconnect', resolve);
     else resolve();
