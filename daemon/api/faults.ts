@@ -94,8 +94,12 @@ function unknownField(
   const known = Object.keys(properties);
   const stranger = Object.keys(data).find((name) => !known.includes(name));
   if (additionalProperties !== false || stranger === undefined) return undefined;
-  const advice = didYouMean(stranger, known) || ` The fields here are: ${known.join(', ')}.`;
+  const advice = didYouMean(stranger, known) || fieldsHere(properties);
   return [stranger, `is not a known field.${advice}`];
+}
+
+function fieldsHere(properties: Record<string, Schema>): string {
+  return ` The fields here are: ${Object.keys(properties).join(', ')}.`;
 }
 
 const TYPES: Record<string, string> = {
@@ -122,6 +126,7 @@ function hint(schema: Schema, data: unknown): string {
       data,
       schema.enum.map(String).filter((choice) => choice !== data),
     );
+  if (schema.properties) return fieldsHere(schema.properties);
   if (schema.type === 'string' && ['number', 'boolean'].includes(typeof data)) return ' Put it in quotes.';
   const isQuoted = typeof data === 'string' && /^(\d+|true|false)$/.test(data);
   if (isQuoted && ['integer', 'number', 'boolean'].includes(schema.type ?? ''))

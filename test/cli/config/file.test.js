@@ -89,6 +89,7 @@ describe('the config file', () => {
     ['readers: { a: { url: COM3, autoKeyUids: [] } }', /needs an "autoKey"/],
     ['homeAssistant: { enabled: yes }', /"homeAssistant.enabled" must be true or false/],
     ['mqtt:', /"mqtt" must be an object/],
+    ['readers: { door: /dev/ttyUSB0 }', /"readers.door" must be an object .* The fields here are: url, /],
     ['mqtt: { baseTopic: "a/#" }', /"mqtt.baseTopic" must be a topic/],
     ['mqtt: { password:hunter2 }', /"mqtt.password…" is not a known field/],
     ['mqtt:\n  password: !hunter2', /Line 2.*quotes/],
