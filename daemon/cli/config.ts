@@ -1,6 +1,8 @@
 // The daemon's settings: flags beat the environment, which beats the file. Every command loads this module
 // for its flags, so the rest is imported when it is needed.
 import type { Command } from 'commander';
+import type { ConfigFile } from '../api/config.js';
+import { collect } from './collect.js';
 import type { Config } from './config/settings.js';
 
 export type { Config } from './config/settings.js';
@@ -22,8 +24,6 @@ export interface RunOptions {
   logFormat?: string;
 }
 
-const collect = (value: string, earlier: string[] = []) => [...earlier, value];
-
 export function addRunOptions(command: Command): Command {
   return command
     .option('--config <file>', 'a YAML or JSON config file')
@@ -42,12 +42,20 @@ export function addRunOptions(command: Command): Command {
     .option('--log-format <format>', 'json or text (default: text on a terminal, else json)');
 }
 
-/** Rejects with `BAD_REQUEST` for any mistake. A config without devices is not one yet: `demo` adds its own. */
-export async function loadConfig(options: RunOptions, env: NodeJS.ProcessEnv = process.env): Promise<Config> {
+/**
+ * Rejects with `BAD_REQUEST` for any mistake. A config without devices is not one yet: `demo` adds its own.
+ * `unused` sections are left out, so that the caller needs none of their secrets.
+ */
+export async function loadConfig(
+  options: RunOptions,
+  env: NodeJS.ProcessEnv = process.env,
+  unused: (keyof ConfigFile)[] = [],
+): Promise<Config> {
   const [{ readLayers }, { resolveConfig }] = await Promise.all([
     import('./config/layers.js'),
     import('./config/resolve.js'),
   ]);
   const { settings, folder } = await readLayers(options, env);
-  return resolveConfig(settings, { folder, env });
+  const leftOut = Object.fromEntries(unused.map((section) => [section, undefined]));
+  return resolveConfig({ ...settings, ...leftOut }, { folder, env });
 }

@@ -8,6 +8,12 @@ import { validateRecords } from '../api/validate.js';
 const COLUMN = /\{\{\{([^{}]+)\}\}\}|\{\{([^{}]+)\}\}/g;
 export const MIRROR_PLACEHOLDER = /\{uid\}x\{counter\}|\{uid\}|\{counter\}/g;
 
+export const NO_SCHEME = 'The address has no scheme, so a phone would not open it. Start it with https://.';
+
+export function hasScheme(url: string): boolean {
+  return /^[a-z][a-z0-9+.-]*:/i.test(url);
+}
+
 export type Cells = (column: string) => string;
 
 export function columnsOf(template: unknown): string[] {
@@ -55,9 +61,7 @@ function fillValue(value: unknown, field: string, cells: Cells): unknown {
     if (field !== 'url') return cell;
     return verbatim !== undefined || offset === 0 ? asUrl(cell) : asUrlPart(cell, value.slice(0, offset));
   });
-  if (field === 'url' && !/^[a-z][a-z0-9+.-]*:/i.test(filled)) {
-    throw badRow('The address has no scheme, so a phone would not open it. Start it with https://.');
-  }
+  if (field === 'url' && !hasScheme(filled)) throw badRow(NO_SCHEME);
   // An empty cell leaves out an optional field, such as a contact's phone.
   return filled === '' ? undefined : filled;
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { NtagError } from '../../api/errors.js';
 import { isObject, parseJson } from '../../api/json.js';
-import { MIRROR_PLACEHOLDER } from '../../provision/template.js';
+import { hasScheme, MIRROR_PLACEHOLDER, NO_SCHEME } from '../../provision/template.js';
 import { count, describeEvent, describeRecord, describeTag } from './describe.js';
 import { readJsonText, recordsFrom } from './input.js';
 import type { MessageOptions, TagOptions, TargetOptions } from './options.js';
@@ -30,6 +30,7 @@ export async function write(options: TagOptions & MessageOptions): Promise<void>
   if (!records) throw new NtagError('BAD_REQUEST', 'Say what to write, with --url, --text or --records.');
   const [placeholder] = JSON.stringify(records).match(MIRROR_PLACEHOLDER) ?? [];
   if (placeholder && !options.mirror) note(`Without --mirror, ${placeholder} is written as it is.`);
+  if (options.message?.some(({ flag, value }) => flag === 'url' && !hasScheme(value))) note(NO_SCHEME);
   await perform({ op: 'write', records, ...(options.mirror && { mirror: true }) }, options, (result) => {
     const { bytes, capacity, pagesWritten, retap, tagId } = result.data;
     return [

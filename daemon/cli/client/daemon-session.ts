@@ -63,9 +63,19 @@ export class DaemonSession implements Session {
       } catch (error) {
         if (hasCode(error, 'BAD_REQUEST'))
           throw new NtagError(error.code, `${error.message} Use --bridge and --reader.`);
-        if (systemClock.elapsed() > deadline) throw error;
+        if (systemClock.elapsed() > deadline) throw this.#unknownBridge() ?? error;
       }
     }
+  }
+
+  /** A bridge that has ever run leaves a status behind, so a name without one may well be misspelt. */
+  #unknownBridge(): NtagError | undefined {
+    const bridge = this.#bridge;
+    if (bridge === undefined || this.#client.directory.bridge(bridge)) return undefined;
+    return new NtagError(
+      'READER_OFFLINE',
+      `The broker knows no bridge named "${bridge}". Check the name, and that its daemon is running.`,
+    );
   }
 
   #choose(kind: DeviceKind): DeviceAddress {

@@ -1,6 +1,7 @@
 // The flags that the client commands share. Every run of the program loads this, so it stays light.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { MAX_TIMEOUT } from '../../api/limits.js';
+import { collect } from '../collect.js';
 
 export interface TargetOptions {
   broker?: string;
@@ -29,8 +30,6 @@ export interface MessageOptions {
   lang?: string;
   mirror?: boolean;
 }
-
-export const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
 export function addTargetOptions(command: Command): Command {
   return command

@@ -38,7 +38,12 @@ async function open(options: TargetOptions, signal: AbortSignal): Promise<Sessio
       );
     }
     const { DeviceSession } = await import('./device-session.js');
-    return DeviceSession.open(await loadConfig({ config, reader: [reader], allow }), signal);
+    const settings = await loadConfig({ config, reader: [reader], allow }, process.env, [
+      'mqtt',
+      'listen',
+      'fieldDetectors',
+    ]);
+    return DeviceSession.open(settings, signal);
   }
   if (allow) {
     throw new NtagError(
@@ -47,7 +52,8 @@ async function open(options: TargetOptions, signal: AbortSignal): Promise<Sessio
     );
   }
   const { DaemonSession } = await import('./daemon-session.js');
-  return new DaemonSession(await loadConfig({ config, broker, baseTopic }), options, signal);
+  const settings = await loadConfig({ config, broker, baseTopic }, process.env, ['keys', 'readers']);
+  return new DaemonSession(settings, options, signal);
 }
 
 function isReaderName({ reader = '', broker, bridge }: TargetOptions): boolean {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { addMessageOptions, addTargetOptions, collect, parseTime } from '../client/options.js';
+import { addMessageOptions, addTargetOptions, parseTime } from '../client/options.js';
 import type { ProvisionOptions } from '../client/provision.js';
+import { collect } from '../collect.js';
 
 export function register(program: Command): void {
   const command = program

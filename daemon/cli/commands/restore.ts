@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { addChangeOptions, collect, type TagOptions } from '../client/options.js';
+import { addChangeOptions, type TagOptions } from '../client/options.js';
+import { collect } from '../collect.js';
 
 export function register(program: Command): void {
   const command = program

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
+import { collect } from '../collect.js';
 import type { SimOptions } from '../sim/run.js';
-
-const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
 export function register(program: Command): void {
   program
