@@ -35,10 +35,6 @@ export async function loadDumpFile(path: string): Promise<DumpFile> {
   return aboutFile(path, async () => parseDump(await readStart(path)));
 }
 
-export async function readDumpFile(path: string): Promise<Dump> {
-  return (await loadDumpFile(path)).dump;
-}
-
 /** The format that the name asks for. Call it before waiting for a tag, so that a wrong name fails at once. */
 export function checkDumpPath(path: string): FormatName {
   const format = FORMAT_BY_EXTENSION.get(extname(path).toLowerCase());

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import type { IPublishPacket } from 'mqtt';
+import { KIND_NAMES } from '../api/directory.js';
 import { NtagError } from '../api/errors.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
@@ -17,7 +18,6 @@ import type { Session } from './session.js';
  * is dropped on its way still arrives; it only could not be sent again.
  */
 const RESULT_LIMITS = { size: 10_000, window: 50_000 };
-const KIND_NAMES = { reader: 'reader', field: 'field detector', sim: 'simulated reader' };
 
 interface Answer {
   topic: string;
