@@ -11,6 +11,7 @@ import { CommandMemory } from './command-memory.js';
 import { type AnyDevice, type BridgeContext, findDevice } from './context.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import { identify } from './identify.js';
+import { resultPayload } from './payloads.js';
 import type { Session } from './session.js';
 
 /**
@@ -21,7 +22,7 @@ const RESULT_LIMITS = { size: 10_000, window: 50_000 };
 
 interface Answer {
   topic: string;
-  payload: string;
+  result: Result;
   properties?: { correlationData: Buffer };
 }
 
@@ -32,7 +33,8 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
   readonly #memories = new Map<AnyDevice, CommandMemory>();
   readonly #running = new Set<Promise<void>>();
   readonly #answers = new DeliveryQueue<Answer>(RESULT_LIMITS, {
-    send: (session, { topic, payload, properties }) => session.publish(topic, payload, { properties }),
+    send: (session, { topic, result, properties }, maxBytes) =>
+      session.publish(topic, resultPayload(result, maxBytes), { properties }),
   });
 
   constructor(private readonly context: BridgeContext) {
@@ -99,8 +101,7 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
 
   #answer(address: DeviceAddress, result: Result, request: IPublishPacket['properties']): void {
     const { topics, log } = this.context;
-    const payload = JSON.stringify(result);
-    this.#answers.add({ topic: topics.device(address, 'result'), payload });
+    this.#answers.add({ topic: topics.device(address, 'result'), result });
     log.debug(
       { [address.kind]: address.name, op: result.op, error: result.error?.code },
       'Answered a command.',
@@ -111,7 +112,7 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
     if (topics.isReply(responseTopic)) {
       this.#answers.add({
         topic: responseTopic,
-        payload,
+        result,
         properties: correlationData && { correlationData },
       });
     } else {

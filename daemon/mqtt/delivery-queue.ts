@@ -1,5 +1,9 @@
 import type { Session } from './session.js';
 
+/** An MQTT 3.1.1 broker does not tell its size limit: it hangs up, and would do so for ever. */
+const HANG_UPS_TO_SHRINK = 3;
+const SAFE_BYTES = 700;
+
 export interface QueueLimits {
   /** Beyond this many items, the oldest are dropped. */
   size: number;
@@ -8,8 +12,8 @@ export interface QueueLimits {
 }
 
 export interface Courier<Item> {
-  /** Resolves with true once the broker has the item. */
-  send(session: Session, item: Item): Promise<boolean>;
+  /** Resolves with true once the broker has the item. A message longer than `maxBytes` must be cut down. */
+  send(session: Session, item: Item, maxBytes: number): Promise<boolean>;
   /** The item has left the queue: delivered, or dropped to make room. */
   done?(item: Item, delivered: boolean): void;
 }
@@ -21,6 +25,8 @@ export class DeliveryQueue<Item> {
   /** What this session has yet to send, and how much of what it sent is unanswered. */
   #unsent = new Set<Item>();
   #onTheWay = 0;
+  /** The oldest item, and how many sessions have ended while it was on its way. */
+  #stuck: { item: Item; hangUps: number } | undefined;
   #onEmpty: (() => void) | undefined;
 
   constructor(
@@ -68,8 +74,9 @@ export class DeliveryQueue<Item> {
       if (this.#onTheWay >= this.limits.window) return;
       this.#unsent.delete(item);
       this.#onTheWay++;
-      void this.courier.send(session, item).then((delivered) => {
-        if (!delivered) return;
+      const isSuspect = (this.#stuck?.hangUps ?? 0) >= HANG_UPS_TO_SHRINK;
+      void this.courier.send(session, item, isSuspect ? SAFE_BYTES : session.maxPayload).then((delivered) => {
+        if (!delivered) return this.#noteHangUp(item);
         if (session === this.#session) this.#onTheWay--;
         this.#finish(item, true);
         this.#sendMore();
@@ -77,7 +84,13 @@ export class DeliveryQueue<Item> {
     }
   }
 
+  #noteHangUp(item: Item): void {
+    const [oldest] = this.#items;
+    if (item === oldest) this.#stuck = { item, hangUps: (this.#stuck?.hangUps ?? 0) + 1 };
+  }
+
   #finish(item: Item, delivered: boolean): void {
+    if (item === this.#stuck?.item) this.#stuck = undefined;
     this.#unsent.delete(item);
     if (this.#items.delete(item)) this.courier.done?.(item, delivered);
     if (this.size === 0) this.#onEmpty?.();

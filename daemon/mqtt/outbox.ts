@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { DeviceEvent, EventFiles, NumberedEvent } from '../store/event-files.js';
 import type { BridgeContext } from './context.js';
 import { DeliveryQueue } from './delivery-queue.js';
+import { eventPayload } from './payloads.js';
 import type { Session } from './session.js';
 
 /** A broker that is there has answered by then, so a normal tap never touches the disk. */
@@ -36,7 +37,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     this.#queue = new DeliveryQueue(
       { size: maxEvents, window: WINDOW },
       {
-        send: (session, entry) => this.#send(session, entry),
+        send: (session, entry, maxBytes) => this.#send(session, entry, maxBytes),
         done: (entry, delivered) => this.#forget(entry, delivered),
       },
     );
@@ -84,7 +85,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     await this.files.settled();
   }
 
-  #send(session: Session, { event, origin }: Entry): Promise<boolean> {
+  #send(session: Session, { event, origin }: Entry, maxBytes: number): Promise<boolean> {
     const { bridge, topics, clock } = this.context;
     const fresh = origin?.session === session && clock.elapsed() - origin.at < FRESH_FOR;
     const address =
@@ -93,7 +94,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
         : ({ bridge, kind: 'field', name: event.detector } as const);
     return session.publish(
       topics.device(address, 'event'),
-      JSON.stringify(fresh ? event : { ...event, delayed: true }),
+      eventPayload(fresh ? event : { ...event, delayed: true }, maxBytes),
     );
   }
 

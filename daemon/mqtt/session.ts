@@ -10,6 +10,8 @@ export type Listener = (message: IPublishPacket & { payload: Buffer }) => void;
 /** Silence is counted in ticks, not in time, so that a stall of our own never counts against the broker. */
 const TICKS_TO_PING = 3;
 const TICKS_TO_GIVE_UP = 8;
+/** For the topic and the properties of a message. */
+const ROOM_FOR_HEADERS = 300;
 
 /** One connection, from the broker's welcome to its end. Nothing is repeated or kept beyond it. */
 export class Session {
@@ -48,6 +50,11 @@ export class Session {
 
   get open(): boolean {
     return this.#open;
+  }
+
+  /** The longest payload that an MQTT 5 broker has said it takes. */
+  get maxPayload(): number {
+    return (this.client.serverProperties?.maximumPacketSize ?? Infinity) - ROOM_FOR_HEADERS;
   }
 
   /** At QoS 1. False if the connection ended first, so that the message may or may not have arrived. */
