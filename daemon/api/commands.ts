@@ -63,7 +63,7 @@ const tagOps = [
   Op('protect', 'Sets or changes the password. On a protected tag, settings that are not named stay.', {
     newKey: KeyName('The key to protect the tag with.'),
     newPassword: Password('The password to protect it with, instead of a key.'),
-    newPack: Pack('What the tag will answer to that password. Default: 0000.'),
+    newPack: Pack('What the tag will answer to that password. If not named, it stays: 0000 as delivered.'),
     access: Type.Optional(Access),
     fromPage: Type.Optional(Page('The first protected page, at most CFG0. Default: 4.')),
     attempts: Type.Optional(

@@ -24,6 +24,11 @@ export function capabilityContainer(size: number): Uint8Array {
   return Uint8Array.of(CC_MAGIC, CC_VERSION, size, 0x00);
 }
 
+/** The first address past the NDEF area that a capability container claims. */
+export function areaEnd(cc: Uint8Array): number {
+  return AREA_START + byteAt(cc, 2) * CC_UNIT;
+}
+
 /** The largest message that a chip holds as delivered. */
 export function factoryCapacity(chip: Chip): number {
   return capacityOf(chip.ccSize * CC_UNIT - chip.lockControl.length / 2);
@@ -52,7 +57,7 @@ export function scanArea(
       `The tag is not set up for NDEF: its capability container is ${toHex(cc)}. Run format on it.`,
     );
   }
-  const end = Math.min(AREA_START + byteAt(cc, 2) * CC_UNIT, addressOf(lastUserPage + 1));
+  const end = Math.min(areaEnd(cc), addressOf(lastUserPage + 1));
   const lockControl = ownLockControl(chip, image);
   return scanTlvs((address) => lockControl[address - AREA_START] ?? image.byte(address), AREA_START, end);
 }

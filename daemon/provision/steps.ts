@@ -41,6 +41,13 @@ export class TagWork {
         `This batch takes only genuine tags, and this one is ${info.originality}.`,
       );
     }
+    // After a crash we could not tell which of the two keys it has, and one wrong guess would block it.
+    if (key && this.recipe.protect && key !== this.recipe.protect && info.config?.attempts === 1) {
+      throw new NtagError(
+        'UNSUPPORTED',
+        'One wrong password blocks this tag, so a batch cannot safely change its key. Raise its attempts first.',
+      );
+    }
     if (onlyBlank && (await this.#read(key)).length > 0) {
       throw new NtagError('VERIFY_FAILED', 'This batch takes only blank tags, and this one holds a message.');
     }

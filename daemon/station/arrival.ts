@@ -1,4 +1,5 @@
 import { hasCode, NtagError } from '../api/errors.js';
+import { CC_PAGE } from '../ntag/chips.js';
 import { familyOf } from '../ntag/near-misses.js';
 import type { Reader, ReaderInfo } from '../readers/reader.js';
 import { tagLost } from './conversation.js';
@@ -45,6 +46,8 @@ async function readContent({ findings }: Visit, session: Session, { keyring }: E
   } catch (error) {
     if (!hasCode(error, 'AUTH_REQUIRED', 'NOT_FORMATTED', 'BAD_NDEF', 'PACK_MISMATCH')) throw error;
     findings.ndefError = error.toJSON();
+    // Only a read that the tag allows counts the tap.
+    if (!session.image.has(CC_PAGE)) await session.load(0, 0);
   }
 }
 

@@ -114,6 +114,8 @@ export class Conversation {
       const answer = await this.exchange(Uint8Array.from(command));
       if (answer.kind === 'data' && answer.bytes.length === expected) return answer.bytes;
       if (answer.kind === 'ack' && expected === 'ack') return new Uint8Array();
+      // The try before may have been torn, and have left settings under which the tag refuses this one.
+      if (isRefusal(answer) && expected === 'ack' && tries > 0) break;
       if (isRefusal(answer)) {
         await this.#confirmRefusal(answer);
         return undefined;

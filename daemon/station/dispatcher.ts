@@ -23,7 +23,7 @@ export class Dispatcher {
     private readonly reader: Reader,
     private readonly presence: Presence,
     private readonly equipment: Equipment,
-    clock: Clock,
+    private readonly clock: Clock,
   ) {
     this.queue = new Queue(clock, () => this.dropStranded());
   }
@@ -86,11 +86,12 @@ export class Dispatcher {
       const session = await Session.open(this.reader, info, visit.card, visit.lingering);
       result = await job.task.run(session, wasThere(job, visit));
     } catch (error) {
-      result = { ...job.task.fail(error), uid: visit.uid, chip: visit.chip };
+      result = { ...job.task.fail(error, visit.uid), uid: visit.uid, chip: visit.chip };
     }
     job.finish(result);
     const error = result.error && NtagError.fromJSON(result.error);
     if (hasCode(error, 'READER_OFFLINE')) throw error;
+    visit.seen(this.clock.elapsed());
   }
 }
 

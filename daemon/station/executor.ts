@@ -69,7 +69,9 @@ export class Executor {
 
   async #write({ page, bytes }: PageWrite): Promise<void> {
     const { conversation } = this.session;
+    const isPassword = page === this.tag.chip?.pwd;
     this.torn = true;
+    if (isPassword) this.session.notePassword(undefined);
     let accepted = await conversation.write(page, bytes);
     if (!accepted && (await this.session.unlockAfterRefusal()))
       accepted = await conversation.write(page, bytes);
@@ -82,6 +84,7 @@ export class Executor {
     }
     this.torn = false;
     this.done++;
+    if (isPassword) this.session.notePassword(bytes);
     if (!isSecretPage(this.tag.chip, page)) this.#unchecked.set(page, bytes);
   }
 
@@ -99,7 +102,7 @@ export class Executor {
         if (page < first || page > last) continue;
         const offset = (page - first) * PAGE_SIZE;
         if (!read || !this.#holds(page, bytes, read.subarray(offset, offset + PAGE_SIZE)))
-          throw differs(page);
+          throw differs(this.tag, page);
       }
     }
     this.#unchecked.clear();
@@ -125,7 +128,9 @@ export class Executor {
 
 export function describePlan(tag: TagView, writes: PageWrite[], irreversible: boolean): DryRun {
   const plan = writes.map(({ page, bytes }, index) => {
-    if (isSecretPage(tag.chip, page)) return { page, from: MASKED, to: MASKED };
+    // Where an unknown chip keeps its password, we cannot tell.
+    const mayBeSecret = tag.chip ? isSecretPage(tag.chip, page) : page > tag.lastUserPage;
+    if (mayBeSecret) return { page, from: MASKED, to: MASKED };
     const earlier = writes.slice(0, index).findLast((write) => write.page === page)?.bytes;
     const from = earlier ?? (tag.image.has(page) ? tag.image.page(page) : undefined);
     return { page, from: from ? toHex(from) : null, to: toHex(bytes) };
@@ -143,7 +148,12 @@ function runsOf(pages: number[]): [number, number][] {
   return runs;
 }
 
-function differs(page: number): NtagError {
-  const message = `Page ${page} does not read back as it was written. The tag may be worn out; try again, or another.`;
-  return new NtagError('VERIFY_FAILED', message, { page });
+function differs({ chip, config }: TagView, page: number): NtagError {
+  const cause =
+    chip && !config
+      ? 'A mirror that its protected settings hide may cover it; try again with its key.'
+      : 'The tag may be worn out; try again, or another.';
+  return new NtagError('VERIFY_FAILED', `Page ${page} does not read back as it was written. ${cause}`, {
+    page,
+  });
 }

@@ -1,5 +1,5 @@
 import { sameBytes } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { hasCode, NtagError } from '../api/errors.js';
 import { didYouMean } from '../api/suggest.js';
 import { RecentMap } from '../base/recent-map.js';
 import { credentialFor, type Credential, type Key } from '../ntag/keys.js';
@@ -66,6 +66,12 @@ export class Keyring {
 
   /** The same in the middle of a read or write, which goes on with the pages that it has. */
   async resume(session: Session, credential: Credential, limit?: number): Promise<Uint8Array> {
+    if (session.lingering.passwordInDoubt) {
+      throw new NtagError(
+        'TAG_LOST',
+        'A write of the password was cut off, so any password might count as a wrong one. Lift the tag and place it again.',
+      );
+    }
     const answer = await session.conversation.offerPassword(credential.password);
     if ('nak' in answer) throw this.#refused(session.uid, answer.nak, limit);
 
@@ -101,16 +107,21 @@ export class Keyring {
     if (config?.attempts && failures + 1 >= config.attempts) return false;
     if (!(await attempts.spend(session.uid, name))) return false;
 
+    let isSpent = false;
     try {
+      // The tag may have left while the disk was busy, and then nothing has been tried.
+      await session.conversation.select();
+      isSpent = true;
       await this.authenticate(session, credentialFor(key, session.conversation.uid));
+      isSpent = false;
+      return true;
     } catch (error) {
-      const { code } = NtagError.from(error);
-      if (code === 'AUTH_FAILED' || code === 'AUTH_BLOCKED') return false;
-      if (code === 'PACK_MISMATCH') await attempts.restore(session.uid, name);
+      if (hasCode(error, 'PACK_MISMATCH')) isSpent = false;
+      else if (hasCode(error, 'AUTH_FAILED', 'AUTH_BLOCKED')) return false;
       throw error;
+    } finally {
+      if (!isSpent) await attempts.restore(session.uid, name);
     }
-    await attempts.restore(session.uid, name);
-    return true;
   }
 
   /** A blocked tag refuses like any other, so only what came before can tell the two apart. */

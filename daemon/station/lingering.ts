@@ -7,8 +7,12 @@ import type { PageWrite } from '../ntag/plans/plan.js';
  * allow for those settings instead, until the tag leaves.
  */
 export class Lingering {
+  /** So silence to GET_VERSION is now a radio fault, and no sign of an older chip. */
+  toldVersion = false;
   /** What opens a protection that was removed during this tap. */
   credential: Credential | undefined;
+  /** A write of PWD went unanswered in this tap, so any password might count as a wrong one. */
+  passwordInDoubt = false;
   /** Addresses under a mirror that was moved or switched off during this tap. */
   readonly mirrored = new Set<number>();
   /** What we have stored at those that no mirror covers now. */

@@ -70,42 +70,57 @@ export class Presence {
 
   /** When one tag is swapped for another, the first must leave before the second arrives. */
   async admitBesideOthers(card: Card): Promise<void> {
-    for (const visit of this.visits) {
-      visit.misses = 0;
-      while (visit.misses < MISSES_TO_LEAVE && !(await this.select(visit)));
-      if (visit.misses < MISSES_TO_LEAVE) visit.seen(this.clock.elapsed());
-      else this.#leave(visit);
+    try {
+      for (const visit of this.visits) {
+        visit.misses = 0;
+        while (visit.misses < MISSES_TO_LEAVE && !(await this.select(visit)));
+        if (visit.misses < MISSES_TO_LEAVE) visit.seen(this.clock.elapsed());
+        else this.#leave(visit);
+      }
+    } finally {
+      // A tap that the reader has seen is reported, even if the reader is lost first.
+      await this.admit(card, { selected: false });
     }
-    await this.admit(card, { selected: false });
   }
 
   async admit(card: Card, { selected = true, resting = false } = {}): Promise<void> {
     const visit = new Visit(card, this.clock.elapsed(), resting);
     this.visits = [...this.visits, visit];
+    let next: Card | undefined;
     try {
       if (!selected) await this.reader.select(card.uid);
       // A tag that is still on its way in often drops out once.
       for (let reads = 1; !(await this.listener.read(visit)) && reads < READS; reads++) {
-        if (!(await this.#returns(visit))) break;
+        const found = await this.#awaitReturn(visit);
+        if (found === visit.card) continue;
+        next = found;
+        break;
       }
     } finally {
       this.listener.arrived(visit);
     }
-    this.#lastPoll = this.clock.elapsed();
-    if (visit.misses >= MISSES_TO_LEAVE) this.#leave(visit);
-    else visit.seen(this.#lastPoll);
+    // A read that was slow, or cut off, must not put off the look for the next tag as well.
+    this.#lastPoll = visit.since;
+    if (next) await this.admitBesideOthers(next);
+    else if (visit.misses >= MISSES_TO_LEAVE) this.#leave(visit);
+    else visit.seen(this.clock.elapsed());
   }
 
   dropAll(): void {
     for (const visit of this.visits) this.#leave(visit, 'reader-offline');
   }
 
-  async #returns(visit: Visit): Promise<boolean> {
+  /** Gives the visit's own card once it is selected again, or a newcomer, whose tap could be over by then. */
+  async #awaitReturn(visit: Visit): Promise<Card | undefined> {
     for (visit.misses = 0; visit.misses < MISSES_TO_LEAVE;) {
+      const card = await this.reader.look();
+      const known = card && this.#visitOf(card);
+      if (known === visit) return visit.card;
+      if (card && !known) return card;
       await pause(this.clock, POLL_INTERVAL);
-      if (await this.select(visit)) return true;
+      if (await this.select(visit)) return visit.card;
     }
-    return false;
+    return undefined;
   }
 
   #visitOf(card: Card): Visit | undefined {

@@ -1,20 +1,21 @@
 import { toHex } from '../api/bytes.js';
 import { NtagError } from '../api/errors.js';
 import type { TagConfig } from '../api/tag.js';
-import { chipByVersion, FIRST_DYNAMIC_PAGE, FIRST_USER_PAGE, type Chip } from '../ntag/chips.js';
+import { CC_PAGE, chipByVersion, FIRST_DYNAMIC_PAGE, FIRST_USER_PAGE, type Chip } from '../ntag/chips.js';
 import { decodeConfig } from '../ntag/config.js';
-import { MAX_PAGES, MemoryImage, range, UnreadPages } from '../ntag/image.js';
+import { areaEnd } from '../ntag/content.js';
+import { MAX_PAGES, MemoryImage, pageOf, range, UnreadPages } from '../ntag/image.js';
 import { isMetBy, type Credential } from '../ntag/keys.js';
 import { mirrorRange } from '../ntag/mirror.js';
 import { familyOf, isType2, lastUserPageBySize } from '../ntag/near-misses.js';
 import type { TagView } from '../ntag/plans/plan.js';
 import type { Card, Reader, ReaderInfo } from '../readers/reader.js';
-import { Conversation } from './conversation.js';
+import { Conversation, tagLost } from './conversation.js';
 import type { Lingering } from './lingering.js';
 import { PageReader } from './page-reader.js';
 
-/** The size of an NTAG213, which is what a clone that answers at every address is taken to be. */
-const BOTTOMLESS_PAGES = 45;
+/** A clone that answers at every address wraps around somewhere, so only the smallest size is safe. */
+const BOTTOMLESS_PAGES = 16;
 
 /** One arrival's or one command's dealings with a tag: what it is, and what has been read of it so far. */
 export class Session {
@@ -23,6 +24,8 @@ export class Session {
   image = new MemoryImage();
   /** Tried once, if the tag refuses something although we could not see that it is protected. */
   unlockOnRefusal: (() => Promise<unknown>) | undefined;
+  /** The password that the tag has stored at our asking, if any. */
+  passwordWritten: Uint8Array | undefined;
   #refused = new Set<number>();
   #size: number | undefined;
 
@@ -46,6 +49,8 @@ export class Session {
     }
     const conversation = new Conversation(reader, card.uid);
     const version = info.passThrough ? await conversation.version() : undefined;
+    if (!version && lingering.toldVersion) throw tagLost();
+    lingering.toldVersion = version !== undefined;
     return new Session(conversation, version ? toHex(version) : null, info, lingering);
   }
 
@@ -59,6 +64,13 @@ export class Session {
 
   hasAccepted(credential: Credential): boolean {
     return isMetBy(credential, this.credential);
+  }
+
+  /** Call with undefined as a write of PWD goes out, and with the password once the tag has stored it. */
+  notePassword(password: Uint8Array | undefined): void {
+    this.passwordWritten = password;
+    this.lingering.passwordInDoubt = password === undefined;
+    this.lingering.credential = undefined;
   }
 
   /** After anything that changes what a read would give. */
@@ -75,11 +87,23 @@ export class Session {
     if ([...this.#refused].some((page) => page <= to)) return false;
 
     let bytes = await this.pages.read(from, to);
-    if (!bytes && (await this.unlockAfterRefusal())) bytes = await this.pages.read(from, to);
+    if (!bytes && (await this.#mayBeProtected(to)) && (await this.unlockAfterRefusal()))
+      bytes = await this.pages.read(from, to);
     if (bytes) this.image.set(from, this.lingering.reveal(from, bytes));
     // Pages are refused from some page on, so the last of these surely is.
     else this.#refused.add(to);
     return bytes !== undefined;
+  }
+
+  /** An unknown chip also refuses pages that it lacks, and that is no reason to send it a password. */
+  async #mayBeProtected(page: number): Promise<boolean> {
+    if (!this.unlockOnRefusal) return false;
+    return this.chip !== undefined || page < FIRST_DYNAMIC_PAGE || page <= (await this.#lastClaimedPage());
+  }
+
+  async #lastClaimedPage(): Promise<number> {
+    const claimed = (await this.load(CC_PAGE, CC_PAGE)) ? pageOf(areaEnd(this.image.page(CC_PAGE)) - 1) : 0;
+    return Math.min(Math.max(claimed, FIRST_USER_PAGE), MAX_PAGES - 1);
   }
 
   async unlockAfterRefusal(): Promise<boolean> {
@@ -129,8 +153,11 @@ export class Session {
   }
 
   async #measure(): Promise<number> {
-    // Reading the first user page first lets a key unlock the tag, so that protected pages are counted too.
-    await this.load(FIRST_USER_PAGE, FIRST_USER_PAGE);
+    // A refusal here lets a key unlock the tag, so that protected pages are counted too.
+    if (this.unlockOnRefusal) {
+      const page = await this.#lastClaimedPage();
+      await this.load(page, page);
+    }
     const accepted = this.credential;
     const pages = await this.pages.countReadable(MAX_PAGES, accepted && (() => this.#resume(accepted)));
     return pages === MAX_PAGES ? BOTTOMLESS_PAGES : pages;

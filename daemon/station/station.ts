@@ -92,7 +92,9 @@ export class Station
   async stop(): Promise<void> {
     this.#stopping.abort();
     this.#interruptPause.abort();
-    this.#failWaiting(STOPPED);
+    this.#dispatcher.queue.fail(
+      () => new NtagError('CANCELLED', `${STOPPED} Send this again once it is back.`),
+    );
     await this.#life;
   }
 
@@ -165,13 +167,9 @@ export class Station
   #goOffline(reason: string): void {
     const changed = reason !== this.#offline;
     [this.#info, this.#offline] = [undefined, reason];
-    this.#failWaiting(reason);
+    this.#dispatcher.queue.fail(() => new NtagError('READER_OFFLINE', reason));
     this.#presence.dropAll();
     if (changed) this.emit('status', this.status);
-  }
-
-  #failWaiting(reason: string): void {
-    this.#dispatcher.queue.fail(() => new NtagError('READER_OFFLINE', reason));
   }
 
   #countError(): void {

@@ -8,7 +8,10 @@ import { credentialFor, type Credential } from '../ntag/keys.js';
 import { opFor } from './ops/index.js';
 import type { Equipment, OpContext } from './ops/op.js';
 import { refusalOf } from './permission.js';
+import { Resumption } from './resumption.js';
 import type { Session } from './session.js';
+
+const NOTHING_PLANNED: DryRun = { plan: [], irreversible: false };
 
 export type TagCommand = Accepted<Step | CommandOf<'sequence'>>;
 
@@ -50,36 +53,41 @@ export class Task {
   /** `wasThere`: the tag was on the reader when the command came. */
   async run(session: Session, wasThere: boolean): Promise<Result> {
     const { command } = this;
+    const resumption = new Resumption(this.equipment.unfinished, session, command);
     const about = { uid: session.uid, chip: session.chip?.name ?? null };
     const results: Result[] = [];
     let inherited = this.#credentialOf(command, session);
-    // After an interrupted password change, we know better than the sender which password is in force.
-    let known = this.#steps
-      .map((step) => this.equipment.unfinished.find(session.uid, step))
-      .find(Boolean)?.credential;
+    let known = await resumption.credential();
+    let rekeyedOnPaper = false;
 
     for (const [index, step] of this.#steps.entries()) {
       const named = { id: step.id ?? `${command.id}/${index}`, op: step.op };
       const own =
         command.op === 'sequence' ? this.#credentialOf(command.steps[index] ?? {}, session) : undefined;
-      const credential = known ?? own ?? inherited;
+      // After a dry run of a password change, later steps name a password that the tag does not have.
+      const credential = rekeyedOnPaper ? session.credential : (known ?? own ?? inherited);
       const permission = this.#permission(step, wasThere);
-      const context = { ...this.equipment, session, permission, credential, dryRun: step.dryRun ?? false };
+      const dryRun = step.dryRun ?? false;
+      const context = { ...this.equipment, session, resumption, permission, credential, dryRun };
       try {
-        results.push({ ...success(named, await runStep(step, context)), ...about });
+        const data = rekeyedOnPaper && step.op === 'auth' ? NOTHING_PLANNED : await runStep(step, context);
+        results.push({ ...success(named, data), ...about });
       } catch (error) {
-        results.push({ ...failure(named, withOpenings(error, step, known !== undefined)), ...about });
-        break;
+        results.push({ ...failure(named, this.#withOpenings(error, step, session.uid)), ...about });
+        resumption.settle(error);
+        return this.#summary(results);
       }
       if (context.credential !== credential) [inherited, known] = [context.credential, undefined];
+      rekeyedOnPaper ||= dryRun && opFor(step).rekeys === true;
     }
+    if (!command.dryRun) resumption.settle();
     return this.#summary(results);
   }
 
   /** The result of a command that failed before its first step. */
-  fail(error: unknown): Result {
+  fail(error: unknown, uid = this.uid): Result {
     const [first] = this.#steps;
-    const result = failure(this.command, first ? withOpenings(error, first, false) : error);
+    const result = failure(this.command, first ? this.#withOpenings(error, first, uid) : error);
     return this.command.op === 'sequence' ? { ...result, data: { results: [] } } : result;
   }
 
@@ -95,6 +103,14 @@ export class Task {
       irreversible: previews.some((each) => each.irreversible),
     };
     return { ...last, id, op, data: { results, ...(dryRun && preview) } };
+  }
+
+  /** An interruption before the first write leaves the tag as it was, or as an earlier run left it. */
+  #withOpenings(error: unknown, step: Step, uid: string | undefined): unknown {
+    if (!opFor(step).rekeys || !hasCode(error, 'TAG_LOST', 'READER_OFFLINE')) return error;
+    const changed = step.op === 'protect' && this.equipment.unfinished.wrotePassword(uid, this.command);
+    const mayOpenWith = ['none', 'old', ...(changed ? ['new'] : [])];
+    return new NtagError(error.code, error.message, { mayOpenWith, ...error.details });
   }
 
   #permission({ confirm = false, anyTag = false }: Step, wasThere: boolean) {
@@ -132,11 +148,4 @@ async function unlock({ session, keyring, credential }: OpContext, memoryOnly: b
   const config = await session.config();
   const isProtected = !config || config.protectFrom !== null || (!memoryOnly && config.counterProtected);
   if (isProtected) await keyring.authenticate(session, credential);
-}
-
-/** An interruption before the first write leaves the tag as it was. */
-function withOpenings(error: unknown, { op }: Step, changedBefore: boolean): unknown {
-  if ((op !== 'protect' && op !== 'unprotect') || !hasCode(error, 'TAG_LOST', 'READER_OFFLINE')) return error;
-  const mayOpenWith = ['none', 'old', ...(changedBefore && op === 'protect' ? ['new'] : [])];
-  return new NtagError(error.code, error.message, { mayOpenWith, ...error.details });
 }

@@ -80,6 +80,12 @@ describe('provisioning: a run', () => {
     assert.deepEqual(brief(await desk.tap(run, newTag(6))), ['done', 1]);
   });
 
+  it('does not change the key of a tag that one wrong guess after a crash would block', async () => {
+    const { desk, run } = await start({ key: 'old', protect: 'site' });
+    const tag = newTag(1).poke(0x29, '04000004 01000000 11223344');
+    assert.deepEqual([brief(await desk.tap(run, tag)), tag.writeCount], [['refused', 'UNSUPPORTED'], 0]);
+  });
+
   it('moves protected tags to a new key, also across an interruption', async () => {
     const { desk, run } = await start({ key: 'old', protect: 'site' });
     const tag = newTag(1).poke(0x29, '04000004').poke(0x2b, '11223344');

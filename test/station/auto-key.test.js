@@ -43,12 +43,26 @@ describe('autoKey', () => {
     assert.equal((await rig.retap(tag)).authenticated, true);
   });
 
+  it('keeps its attempt if the tag left before the password was sent', async () => {
+    const tag = guarded();
+    const rig = await start();
+    rig.field.faults.inject({ fault: 'cutAfterAnswer', match: ([code]) => code === 0x3a });
+    assert.equal((await rig.place(tag)).ndefError.code, 'TAG_LOST');
+    assert.equal((await rig.retap(tag)).authenticated, true);
+  });
+
   it('publishes nothing of a tag with the wrong PACK', async () => {
     const event = await (await start()).place(guarded({ pack: '0000' }));
     assert.deepEqual(
       [event.authenticated, event.ndef, event.ndefError.code, event.counter],
       [false, null, 'PACK_MISMATCH', null],
     );
+  });
+
+  it('counts the tap of a tag with the wrong PACK', async () => {
+    const tag = guarded({ pack: '0000' });
+    await (await start()).place(tag);
+    assert.equal(tag.counter, 1);
   });
 
   it('still reads a write-protected tag that refuses it', async () => {

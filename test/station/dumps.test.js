@@ -82,6 +82,16 @@ describe('restore', () => {
     );
   });
 
+  it("is refused if the tag's mirror would garble it, unless that is the dump's own", async () => {
+    const mirrored = () => newTag().poke(4, TEXT_A).poke(0x29, '640007FF');
+    const [plain, own] = [await dumpOf(source()), await dumpOf(mirrored())];
+    const rig = await rigWith(mirrored());
+    await rig.refused({ op: 'restore', dump: plain }, 'BAD_REQUEST');
+    await rig.data({ op: 'restore', dump: own });
+    await rig.data({ op: 'restore', dump: plain, include: ['config'] });
+    assert.deepEqual((await rig.data({ op: 'read' })).records, [text('A')]);
+  });
+
   it('refuses a larger chip’s dump, and one that lacks part of its message', async () => {
     const [large, small] = [await dumpOf(newTag('NTAG215')), await dumpOf(source())];
     const tag = newTag();

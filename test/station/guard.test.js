@@ -70,6 +70,16 @@ describe('the guard on irreversible changes', () => {
     assert.deepEqual(stranger.writes, []);
   });
 
+  it('refuses to write a one-way page that cannot end up as asked', async () => {
+    const tag = newTag().poke(0x28, '010000');
+    const rig = await rigWith(tag);
+    for (const command of [viaPages(3, 'E1100600'), viaPages(0x28, '00000000')]) {
+      await rig.refused({ ...command, confirm: true }, 'LOCKED');
+    }
+    await rig.data({ ...viaPages(3, '0000000F'), confirm: true });
+    assert.deepEqual([tag.peek(3), tag.writeCount], ['E110120F', 1]);
+  });
+
   it('lets harmless writes to the configuration through', async () => {
     const tag = newTag();
     const rig = await rigWith(tag, { allow: ['raw'] });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { newTag, pagesWritten, Rig, rigWith, text } from '../support/station.js';
+import { newTag, pagesWritten, passwordsSent, Rig, rigWith, text, withPassword } from '../support/station.js';
 
 /** The last user page, by each chip's datasheet. */
 const NEAR_MISSES = {
@@ -60,8 +60,27 @@ for (const [chip, lastUser] of Object.entries(NEAR_MISSES)) {
 }
 
 describe('a near miss', () => {
+  it('is unlocked by its key when protection hides part of it', async () => {
+    const rig = await rigWith(withPassword(newTag('Feiju213'), 'NTAG213', { auth0: '10', access: '80' }));
+    assert.equal((await rig.data({ op: 'dump', password: '11223344' })).dump.pages.length, 45);
+    await rig.data({ op: 'write', password: '11223344', records: [text('x'.repeat(100))] });
+  });
+
+  it('is sent no password for refusing a page that it lacks', async () => {
+    const tag = newTag('Feiju213');
+    await (await rigWith(tag)).refused({ op: 'readPages', page: 60, password: '11223344' }, 'AUTH_REQUIRED');
+    assert.deepEqual(passwordsSent(tag), []);
+  });
+
+  it('has what may be its password masked in a plan', async () => {
+    const { plan } = await (
+      await rigWith(newTag('Feiju213'))
+    ).data({ op: 'raw', hex: 'A22B11223344', dryRun: true });
+    assert.deepEqual(plan, [{ page: 0x2b, from: '********', to: '********' }]);
+  });
+
   it('does not have pages that rolled over taken for its message', async () => {
-    const tag = newTag('Ultralight').poke(3, 'E1101200 0332D5002F'.replace(' ', ''));
+    const tag = newTag('Ultralight').poke(3, 'E11012000332D5002F');
     assert.equal((await (await Rig.start()).place(tag)).ndefError.code, 'BAD_NDEF');
   });
 });

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { SimPn532 } from '#daemon/sim/index.js';
 import { newTag, Rig, rigWith, text, UID } from '../support/station.js';
 
 const OTHER = '04AABBCCDDEE80';
@@ -19,6 +20,17 @@ describe('presence', () => {
     assert.equal(tag.counter, 1);
     assert.ok(Math.abs(rig.events[1].duration - 10000) < 200);
     assert.equal((await rig.place(tag)).counter, 2);
+  });
+
+  it('includes the time of a command that was cut off in the duration', async () => {
+    const rig = await Rig.start({
+      before: (scene) => (scene.pn532 = new SimPn532(scene.field, { clock: scene.clock, timed: true })),
+    });
+    void rig.submit({ op: 'write', records: [text('x'.repeat(800))] });
+    await rig.place(newTag('NTAG216'));
+    await rig.clock.advance(500);
+    await rig.lift();
+    assert.ok(rig.events[1].duration >= 500, `${rig.events[1].duration} ms`);
   });
 
   it('rides out a wobble at the edge of the field', async () => {

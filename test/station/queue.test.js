@@ -108,7 +108,7 @@ describe('the command queue', () => {
     rig.field.faults.choose = () => void (tag.writeCount === 20 && (rig.stopped ??= rig.station.stop()));
     await rig.clock.until(() => rig.stopped !== undefined);
     await rig.clock.run(rig.stopped);
-    assert.deepEqual([(await running).ok, (await waiting).error.code], [true, 'READER_OFFLINE']);
+    assert.deepEqual([(await running).ok, (await waiting).error.code], [true, 'CANCELLED']);
     assert.deepEqual([rig.station.status.state, rig.pn532.cable.isOpen], ['offline', false]);
   });
 });

@@ -25,8 +25,8 @@ export function planLockPages(tag: TagView, pages: number[]): Plan {
   if (extra.length > 0) {
     throw new NtagError(
       'BAD_REQUEST',
-      `An ${chip.name} locks these pages in groups, so this would also lock ${namePages(extra)} ` +
-        `(${extra.join(', ')}). Add them to pages if that is what you want.`,
+      `An ${chip.name} locks these pages in groups, so this would also lock ${namePages(extra)}. ` +
+        `Add them to pages if that is what you want.`,
       { pages: extra },
     );
   }

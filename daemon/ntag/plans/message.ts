@@ -6,6 +6,7 @@ import { capacityOf, ndefHeader, TERMINATOR, type TlvScan } from '../../ndef/tlv
 import { CC_PAGE, CHIPS, FIRST_USER_PAGE, PAGE_SIZE } from '../chips.js';
 import {
   AREA_START,
+  areaEnd,
   capabilityContainer,
   CC_UNIT,
   factoryCapacity,
@@ -46,8 +47,9 @@ export function planErase(tag: TagView): Plan {
   const layout = layOut(scan.room, new Uint8Array());
   const settings = mirrorOffWrites(tag, [...layout.keys()]);
   // The NTAG215 and 216 have user memory past the area that their capability container declares.
-  const areaEnd = AREA_START + byteAt(tag.image.page(CC_PAGE), 2) * CC_UNIT;
-  const pastArea = tag.chip ? range(areaEnd, addressOf(tag.lastUserPage + 1) - 1) : [];
+  const pastArea = tag.chip
+    ? range(areaEnd(tag.image.page(CC_PAGE)), addressOf(tag.lastUserPage + 1) - 1)
+    : [];
   for (const address of [...scan.room.slice(layout.size), ...pastArea]) layout.set(address, 0);
   return { writes: replaceContent(tag, scan, layout, settings) };
 }

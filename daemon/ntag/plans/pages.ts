@@ -1,4 +1,4 @@
-import { byteAt } from '../../api/bytes.js';
+import { byteAt, toHex } from '../../api/bytes.js';
 import { NtagError } from '../../api/errors.js';
 import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../chips.js';
 import { isSecretPage, setsNewBits } from '../guard.js';
@@ -55,9 +55,25 @@ export function planPages(tag: TagView, first: number, data: Uint8Array): Plan {
     .toSorted((a, b) => last.indexOf(a) - last.indexOf(b))
     .flatMap((page): PageWrite[] => {
       const bytes = data.slice((page - first) * PAGE_SIZE, (page - first + 1) * PAGE_SIZE);
-      if (oneWayMask(chip, page)) return oneWayWrites(tag, page, bytes);
+      if (oneWayMask(chip, page)) return attainableWrites(tag, page, bytes);
       const commits = page < FIRST_USER_PAGE || page > tag.lastUserPage;
       return isSecret(page) || needsWriting(tag, page, bytes) ? [{ page, bytes, commits }] : [];
     });
   return { writes };
+}
+
+/** Zeros may stand for "leave as it is", but a write that only clears bits, or spoils a number, is a mistake. */
+function attainableWrites(tag: TagView, page: number, bytes: Uint8Array): PageWrite[] {
+  const writes = oneWayWrites(tag, page, bytes);
+  const [held, mask] = [tag.image.page(page), oneWayMask(tag.chip, page)];
+  const unattainable = bytes.some((byte, index) => {
+    const clears = (byteAt(held, index) & ~byte & (mask?.[index] ?? 0)) !== 0;
+    return clears && (writes.length === 0 || (page === CC_PAGE && byte !== 0));
+  });
+  if (!unattainable) return writes;
+  throw new NtagError(
+    'LOCKED',
+    `Page ${page} holds ${toHex(held)}, and its bits can be set but never cleared, so it cannot become ${toHex(bytes)}.`,
+    { pages: [page] },
+  );
 }

@@ -90,15 +90,14 @@ export type Opening = 'none' | 'old' | 'new';
 export function mayOpenWith(
   { chip, config }: ConfigView,
   writes: PageWrite[],
-  done: number,
-  torn: boolean,
+  { done, torn, changedPassword }: { done: number; torn: boolean; changedPassword: boolean },
 ): Opening[] {
   const finished = writes.slice(0, done);
   const doubtful = torn ? writes[done]?.page : undefined;
   const cfg0 = finished.findLast(({ page }) => page === chip.cfg0)?.bytes;
   const isOpen =
     decodeConfig(chip, cfg0 ? concatBytes(cfg0, config.subarray(cfg0.length)) : config).protectFrom === null;
-  const password = finished.some(({ page }) => page === chip.pwd) ? 'new' : 'old';
+  const password = changedPassword ? 'new' : 'old';
 
   if (doubtful === chip.cfg0) return ['none', password];
   if (isOpen) return ['none'];

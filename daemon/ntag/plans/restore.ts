@@ -5,6 +5,7 @@ import { CC_PAGE, chipByName, chipByVersion, FIRST_USER_PAGE, PAGE_SIZE, type Ch
 import { decodeConfig } from '../config.js';
 import { isFormatted, locateStoredMessage } from '../content.js';
 import { MemoryImage, pageOf, range } from '../image.js';
+import { mirrorRange } from '../mirror.js';
 import { lastUserPageBySize } from '../near-misses.js';
 import { copiedLockWrites } from './locks.js';
 import type { PageWrite, Plan, TagView } from './plan.js';
@@ -22,17 +23,32 @@ export function planRestore(tag: TagView, dump: DumpInput, include: RestorePart[
   const pages = range(FIRST_USER_PAGE, lastPage).filter((page) => source.has(page));
   if (pages.length === 0) throw incomplete('any user memory');
   const extras = include.length > 0 ? extraWrites(tag, chip, source, include) : { settings: [], locks: [] };
+  const message = fromDump('its whole message', () => {
+    const found = source.has(CC_PAGE) ? findMessage(chip, source, lastPage) : undefined;
+    source.require(found?.content.map(pageOf) ?? []);
+    return found;
+  });
+  if (message && !include.includes('config'))
+    checkMirrorSuits(tag, dump, [message.lengthAt, ...message.content]);
   const content = stageWrites(tag, {
     pages: new Map(pages.map((page) => [page, source.page(page)])),
     oldLengthAt: findMessage(tag.chip, tag.image, tag.lastUserPage)?.lengthAt,
-    newLengthAt: fromDump('its whole message', () => {
-      const message = source.has(CC_PAGE) ? findMessage(chip, source, lastPage) : undefined;
-      source.require(message?.content.map(pageOf) ?? []);
-      return message?.lengthAt;
-    }),
+    newLengthAt: message?.lengthAt,
     settings: extras.settings,
   });
   return { writes: [...content, ...extras.locks] };
+}
+
+/** The tag's mirror stays on, so it must be the dump's own or clear of its message. */
+function checkMirrorSuits({ chip, config }: TagView, dump: DumpInput, message: number[]): void {
+  if (!chip || !config) return;
+  const expected = dump.mirror ? mirrorRange(chip, dump.mirror) : [];
+  const actual = mirrorRange(chip, decodeConfig(chip, config).mirror);
+  if (!actual.some((address) => message.includes(address) && !expected.includes(address))) return;
+  throw new NtagError(
+    'BAD_REQUEST',
+    "The tag's mirror would garble the dump's message. Add config to include, or erase the tag first.",
+  );
 }
 
 function findMessage(chip: Chip | undefined, image: MemoryImage, lastUserPage: number) {

@@ -9,8 +9,9 @@ class CardLost extends Error {}
 
 async function passOn(terminal: Terminal, command: ArrayLike<number>): Promise<Uint8Array | undefined> {
   const response = await terminal.transmit(concatBytes([0xff, 0, 0, 0, command.length + 1, 0xd4], command));
-  const [direction, code] = response?.data ?? [];
-  const answers = response?.ok && direction === 0xd5 && code === byteAt(command, 0) + 1;
+  if (!response) throw new CardLost();
+  const [direction, code] = response.data;
+  const answers = response.ok && direction === 0xd5 && code === byteAt(command, 0) + 1;
   return answers ? response.data.subarray(2) : undefined;
 }
 
@@ -34,7 +35,7 @@ export class Acr122 implements Dialect {
   }
 
   async suits(): Promise<boolean> {
-    return (await this.#link.callOnce(GET_FIRMWARE_VERSION)) !== undefined;
+    return (await this.#unlessLost(this.#link.callOnce(GET_FIRMWARE_VERSION), undefined)) !== undefined;
   }
 
   look(): Promise<Card | undefined> {

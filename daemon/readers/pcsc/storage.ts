@@ -44,7 +44,8 @@ export class Storage implements Dialect {
         ...command.subarray(2),
       ]);
       if (response?.ok) return { kind: 'ack' };
-      return response ? this.#explainFailure() : { kind: 'garbled' };
+      // No response means no card. Another may be there by the next try, so its UID must be checked first.
+      return response ? this.#explainFailure() : { kind: 'silence' };
     }
     throw new NtagError(
       'UNSUPPORTED',

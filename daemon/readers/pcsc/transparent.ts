@@ -103,9 +103,9 @@ export class Transparent implements Dialect {
 }
 
 function tagAnswer(outcome: Outcome | undefined): TagAnswer {
-  if (outcome?.status === STATUS.noAnswer) return { kind: 'silence' };
-  const bytes = outcome?.objects.get(OBJECT.data);
-  if (!outcome || !bytes?.length) return { kind: 'garbled' };
+  if (!outcome || outcome.status === STATUS.noAnswer) return { kind: 'silence' };
+  const bytes = outcome.objects.get(OBJECT.data);
+  if (!bytes?.length) return { kind: 'garbled' };
   const errors = outcome.objects.get(OBJECT.reception)?.[0] ?? 0;
   // Four bits have no CRC, which some readers flag as an error.
   const fourBits = bytes.length === 1 && outcome.objects.get(OBJECT.validBits)?.[0] === 4;

@@ -4,7 +4,6 @@ import type { DryRun } from '../../api/results.js';
 import type { TagConfig } from '../../api/tag.js';
 import { decodeConfig } from '../../ntag/config.js';
 import { configAfter, isConfigPage } from '../../ntag/guard.js';
-import { FACTORY_CREDENTIAL } from '../../ntag/keys.js';
 import { mayOpenWith } from '../../ntag/plans/password.js';
 import type { Plan, TagView } from '../../ntag/plans/plan.js';
 import { requireConfig } from '../../ntag/plans/settings.js';
@@ -27,11 +26,16 @@ export async function change<Planned extends Plan, Data>(
   planner: (tag: TagView) => Planned,
   report: (applied: Applied<Planned>) => Data | Promise<Data>,
 ): Promise<Data | DryRun> {
-  const { session, unfinished } = context;
-  const tag = await session.view(unfinished.find(session.uid, step)?.baseline);
+  const { session, resumption, keyring, credential } = context;
+  const earlier = await resumption.baselineFor(step);
+  const tag = await session.view(earlier);
   const plan = await session.compute(() => planner(tag));
   const executor = new Executor(session, tag, plan);
   if (context.dryRun) return executor.preview();
+
+  // A torn AUTH0 may have opened the tag, and putting it right closes the tag again in mid-run.
+  if (earlier && credential && !session.credential && !plan.managesPassword)
+    session.unlockOnRefusal = () => keyring.resume(session, credential);
 
   try {
     await executor.run(context.permission);
@@ -41,8 +45,8 @@ export async function change<Planned extends Plan, Data>(
 
   const { chip } = tag;
   const retap = chip !== undefined && plan.writes.some(({ page }) => isConfigPage(chip, page));
-  if (unfinished.find(session.uid, step) ?? plan.writes.some(({ page }) => chip && page >= chip.cfg0)) {
-    unfinished.forget(session.uid);
+  if (earlier ?? plan.writes.some(({ page }) => chip && page >= chip.cfg0)) {
+    resumption.noteRepaired();
   }
   const config = () => {
     const view = requireConfig(tag, step.op);
@@ -55,26 +59,29 @@ export async function change<Planned extends Plan, Data>(
 function interrupted(
   error: NtagError,
   step: Step,
-  { session, unfinished }: OpContext,
+  { resumption }: OpContext,
   tag: TagView,
   { writes, managesPassword }: Plan,
   { done, torn }: Executor,
 ): NtagError {
   const sent = writes.slice(0, done + Number(torn));
-  if (sent.length === 0 && !['TAG_LOST', 'READER_OFFLINE'].includes(error.code)) return error;
+  const cutOff = ['TAG_LOST', 'READER_OFFLINE'].includes(error.code);
+  if (sent.length === 0 && !cutOff) return error;
 
-  const { chip, baseline } = tag;
-  if (chip && baseline && sent.some(({ page }) => page >= chip.cfg0)) {
-    const password = writes.slice(0, done).findLast(({ page }) => page === chip.pwd)?.bytes;
-    const credential = password
-      ? { password }
-      : { password: (tag.credential ?? FACTORY_CREDENTIAL).password };
-    unfinished.remember(session.uid, step, { baseline, credential });
+  const { chip } = tag;
+  if (chip && sent.some(({ page }) => page >= chip.cfg0)) {
+    const doubtfulPage = torn || !cutOff ? sent.at(-1)?.page : undefined;
+    resumption.noteCutOff(step, tag, writes.slice(0, done), doubtfulPage);
   }
-  const details = { ...error.details, pagesWritten: done };
-  const message =
-    sent.length > 0 ? `${error.message} The same command again finishes the job.` : error.message;
-  if (!managesPassword) return new NtagError(error.code, message, details);
-  const openings = mayOpenWith(requireConfig(tag, step.op), writes, done, torn);
-  return new NtagError(error.code, message, { ...details, mayOpenWith: openings });
+  const progress = { done, torn, changedPassword: resumption.wrotePassword };
+  const openings = managesPassword ? mayOpenWith(requireConfig(tag, step.op), writes, progress) : undefined;
+  const advice =
+    openings?.includes('old') && openings.includes('new')
+      ? ' Find out with auth which password the tag has now; a wrong one may count against its limit.'
+      : ' The same command again finishes the job.';
+  return new NtagError(error.code, error.message + (cutOff && sent.length > 0 ? advice : ''), {
+    ...error.details,
+    pagesWritten: done,
+    ...(openings && { mayOpenWith: openings }),
+  });
 }

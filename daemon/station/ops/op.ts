@@ -3,6 +3,7 @@ import type { DataOf, DryRun } from '../../api/results.js';
 import type { Credential } from '../../ntag/keys.js';
 import type { Keyring } from '../keyring.js';
 import type { Allowance, Permission } from '../permission.js';
+import type { Resumption } from '../resumption.js';
 import type { Session } from '../session.js';
 import type { Unfinished } from '../unfinished.js';
 
@@ -18,6 +19,7 @@ export interface Equipment {
 
 export interface OpContext extends Equipment {
   session: Session;
+  resumption: Resumption;
   permission: Permission;
   dryRun: boolean;
   /** What this step opens the tag with. An op that changes the password updates it for the steps that follow. */
@@ -27,6 +29,8 @@ export interface OpContext extends Equipment {
 export interface Op<Name extends StepName> {
   /** It may write, so it never guesses between several tags. */
   changes?: true;
+  /** It sets or removes the password. */
+  rekeys?: true;
   /** When the command's password is sent. By default: if the memory or the counter is protected. */
   unlocks?: 'memory' | 'itself';
   /** Refuses what is wrong whatever the tag, so that it need not wait for one. */

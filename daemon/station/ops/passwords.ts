@@ -36,6 +36,7 @@ function newKeyOf({ newKey, newPassword, newPack }: CommandOf<'protect'>, keyrin
 
 export const protect: Op<'protect'> = {
   changes: true,
+  rekeys: true,
   unlocks: 'memory',
   check(step, { keyring }) {
     if (newKeyOf(step, keyring) ?? step.key ?? step.password) return;
@@ -63,6 +64,7 @@ export const protect: Op<'protect'> = {
 
 export const unprotect: Op<'unprotect'> = {
   changes: true,
+  rekeys: true,
   unlocks: 'memory',
   run: (step, context) =>
     change(step, context, planUnprotect, ({ config, retap }) => {
