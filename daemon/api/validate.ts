@@ -64,10 +64,7 @@ function decode(bytes: Uint8Array): string {
 
 function checkSize({ length }: Uint8Array): void {
   if (length <= MAX_COMMAND_BYTES) return;
-  throw new NtagError(
-    'BAD_REQUEST',
-    `The command has ${length} bytes, and the limit is ${MAX_COMMAND_BYTES}.`,
-  );
+  throw new NtagError('BAD_REQUEST', `The command is too long: the limit is ${MAX_COMMAND_BYTES} bytes.`);
 }
 
 function checkNesting(value: unknown, depth = 1): void {

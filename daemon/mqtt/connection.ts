@@ -3,6 +3,7 @@ import type { MqttClient } from 'mqtt';
 import { type BrokerOptions, connectToBroker, explainBrokerError, redactUrl } from '../api/connection.js';
 import { type Clock, pause } from '../base/clock.js';
 import type { Log } from '../base/log.js';
+import { clipHugeMessages } from './clip.js';
 import { Session } from './session.js';
 
 export interface BrokerSettings extends BrokerOptions {
@@ -71,6 +72,7 @@ export class Connection extends EventEmitter<{ session: [Session]; failed: [] }>
       connectTimeout: broker.timeout,
       reconnectPeriod: 0,
     }));
+    clipHugeMessages(client.stream);
     let cause: unknown;
     client.on('error', (error) => (cause ??= error));
     client.once('connect', () => {

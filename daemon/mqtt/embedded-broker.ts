@@ -1,6 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer } from 'node:net';
 import { Aedes } from 'aedes';
+import { clipHugeMessages } from './clip.js';
 import { listen } from './listen.js';
 
 const DEFAULT_PORT = 1883;
@@ -40,7 +41,10 @@ export async function startEmbeddedBroker(
       );
     },
   });
-  const server = createServer({ noDelay: true }, (socket) => broker.handle(socket));
+  const server = createServer({ noDelay: true }, (socket) => {
+    clipHugeMessages(socket, (topic) => topic.endsWith('/command'));
+    broker.handle(socket);
+  });
   const closeBroker = () => new Promise<void>((resolve) => broker.close(resolve));
   await broker.listen();
   try {

@@ -69,7 +69,7 @@ describe('validating a command', () => {
     assert.deepEqual(parseCommand('reader', padded(65_536)), { op: 'read' });
     assert.throws(
       () => parseCommand('reader', padded(65_537)),
-      refusal(/65537 bytes, and the limit is 65536/),
+      refusal(/too long: the limit is 65536/),
     );
     const records = [{ type: 'text', text: 'é'.repeat(33_000) }];
     assert.throws(() => validateCommand('reader', { op: 'write', records }), refusal(/limit is 65536/));
