@@ -1,6 +1,8 @@
 // A file of JSON lines that only grows. A line is on the disk before `append` returns.
-import { type FileHandle, open, readFile } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { messageOf, NtagError } from '../api/errors.js';
 import { fieldsOf } from '../api/json.js';
 
@@ -12,8 +14,9 @@ export interface Lines {
   endsInNewline: boolean;
 }
 
-export async function readLines(path: string): Promise<Lines> {
-  const bytes = await readFile(path).catch((error: unknown) => {
+/** With a `limit`, as if the file had been cut off after that many bytes. */
+export async function readLines(path: string, limit = Infinity): Promise<Lines> {
+  const bytes = await buffer(createReadStream(path, { end: limit - 1 })).catch((error: unknown) => {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return Buffer.alloc(0);
     throw new NtagError('BAD_REQUEST', `Cannot read the ledger ${path}: ${messageOf(error)}.`);
   });

@@ -8,6 +8,8 @@ import { type Entry, HEADER, parseHistory } from './entries.js';
 import { Journal, readLines } from './journal.js';
 import { Progress } from './progress.js';
 
+const FIRST_LOOK = 4096;
+
 export function ledgerBeside(csvPath: string): string {
   return `${csvPath.replace(/\.(csv|tsv|txt)$/i, '')}.ledger.jsonl`;
 }
@@ -27,8 +29,7 @@ export class Ledger {
     const release = await lock(path);
     let journal: Journal | undefined;
     try {
-      const found = await readLines(path);
-      const history = parseHistory(path, found);
+      const { found, history } = await read(path);
       const progress = new Progress(batch, history.entries);
       const notes = [];
       if (found.torn !== '')
@@ -50,7 +51,7 @@ export class Ledger {
 
   /** The progress so far. It changes nothing, so it works beside a running batch. */
   static async peek(path: string, batch: Batch): Promise<Progress> {
-    return new Progress(batch, parseHistory(path, await readLines(path)).entries);
+    return new Progress(batch, (await read(path)).history.entries);
   }
 
   /** Resolves once the entry is on the disk. */
@@ -81,6 +82,13 @@ export class Ledger {
   async close(): Promise<void> {
     await this.journal.close().finally(this.release);
   }
+}
+
+/** Its start is judged first, so that a huge file that is no ledger is refused without being read. */
+async function read(path: string) {
+  parseHistory(path, await readLines(path, FIRST_LOOK));
+  const found = await readLines(path);
+  return { found, history: parseHistory(path, found) };
 }
 
 async function lock(path: string): Promise<Release> {

@@ -1,5 +1,5 @@
 // What the settings point to: files and secrets.
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import type { Secret } from '../../api/config.js';
@@ -33,10 +33,24 @@ function readSmallFile(path: string): Uint8Array {
   try {
     const file = statSync(path);
     if (!file.isFile() && !file.isFIFO()) throw new Error('it is not a file');
-    if (file.size > MAX_FILE_BYTES) throw new Error('it is over 1 MiB, so it cannot be the right file');
-    return readFileSync(path);
+    const bytes = readStart(path, MAX_FILE_BYTES + 1);
+    if (bytes.length > MAX_FILE_BYTES) throw new Error('it is over 1 MiB, so it cannot be the right file');
+    return bytes;
   } catch (error) {
     throw mistake(`${REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}.`);
+  }
+}
+
+/** A pipe has no size to look at, and may have no end. */
+function readStart(path: string, count: number): Uint8Array {
+  const [file, bytes] = [openSync(path, 'r'), Buffer.allocUnsafe(count)];
+  try {
+    let [length, got] = [0, 0];
+    do length += got = readSync(file, bytes, length, count - length, null);
+    while (got > 0 && length < count);
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(file);
   }
 }
 

@@ -1,4 +1,5 @@
-import { type Document, type ErrorCode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
+import type { Document, ErrorCode, Scalar, YAMLError } from 'yaml';
+import { isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import { mistake } from './mistake.js';
 
 /** The settings that are numbers. Any other that looks like one, such as the password 00001234, is text. */
@@ -26,8 +27,8 @@ const SLIPS: [RegExp, string][] = [
 export function parseYaml(text: string): unknown {
   refuseSlips(text);
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false, stringKeys: true });
-  const [problem] = [...document.errors, ...document.warnings];
+  const document = parse(text, lineCounter);
+  const problem = document.errors[0] ?? document.warnings[0] ?? repeatedName(document);
   if (problem) {
     const { line, col } = lineCounter.linePos(problem.pos[0]);
     throw mistake(`Line ${line}, column ${col}: ${ADVICE[problem.code] ?? GENERAL_ADVICE}.`);
@@ -38,6 +39,30 @@ export function parseYaml(text: string): unknown {
   } catch {
     throw mistake(`An alias (a value that starts with *) has no anchor or is used too often. ${QUOTE}.`);
   }
+}
+
+function parse(text: string, lineCounter: LineCounter): Document {
+  try {
+    const options = { lineCounter, merge: true, prettyErrors: false, stringKeys: true, uniqueKeys: false };
+    return parseDocument(text, options);
+  } catch {
+    // The parser reports every mistake in its result, but for running out of stack.
+    throw mistake(`It is nested far too deeply. ${GENERAL_ADVICE}.`);
+  }
+}
+
+/** The parser's own check compares every name with every other, which takes minutes on a long file. */
+function repeatedName(document: Document): Pick<YAMLError, 'code' | 'pos'> | undefined {
+  let repeat: Scalar | undefined;
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      const names = items.map(({ key }) => key).filter(isScalar);
+      repeat = names.find(({ value }) => seen.size === seen.add(value).size);
+      return repeat && visit.BREAK;
+    },
+  });
+  return repeat?.range ? { code: 'DUPLICATE_KEY', pos: [repeat.range[0], repeat.range[1]] } : undefined;
 }
 
 function refuseSlips(text: string): void {

@@ -109,6 +109,9 @@ describe('the config file', () => {
     it(`refuses ${JSON.stringify(String(content))}`, () => refuses(load(content), pattern));
   }
 
+  it('refuses nesting that overflows the stack of the YAML parser', () =>
+    refuses(load(`{"a": ${'s": '.repeat(8000)}{}}`), /not valid YAML/));
+
   it('refuses an empty secret, a folder and a file that is far too large', async () => {
     await refuses(load('keys: { a: { secret: { file: a } } }', { files: { a: '\n' } }), /is empty/);
     await refuses(loadConfig({ config: '.' }, {}), /not a file/);
