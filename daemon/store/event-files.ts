@@ -12,6 +12,8 @@ import type { DataDirectory } from './data-directory.js';
 
 const FORMAT = 1;
 const DIGITS = 16;
+/** Files are written side by side, since one at a time, each waiting for the disk, falls behind a busy site. */
+const BATCH = 64;
 const EVENT_FILE = /^\d{16}\.json$/;
 /** What a write leaves when the daemon is killed in the middle of it. */
 const DRAFT_FILE = /^\d{16}\.json\.\d+$/;
@@ -87,18 +89,26 @@ export class EventFiles {
 
   async #applyChanges(): Promise<void> {
     await mkdir(this.#folder, { recursive: true, mode: 0o700 });
+    const batch = [];
     for (const [number, event] of this.#changes) {
-      const path = join(this.#folder, `${String(number).padStart(DIGITS, '0')}.json`);
-      if (event) {
-        // Noted first, so that a removal during the write follows it.
-        this.#onDisk.add(number);
-        await writeFileAtomic(path, JSON.stringify({ format: FORMAT, event }), { mode: 0o600 });
-      } else {
-        await rm(path, { force: true });
-        this.#onDisk.delete(number);
-      }
-      if (this.#changes.get(number) === event) this.#changes.delete(number);
+      if (batch.push(this.#apply(number, event)) >= BATCH) break;
     }
+    // No write may still be under way when a failure is reported.
+    await Promise.allSettled(batch);
+    await Promise.all(batch);
+  }
+
+  async #apply(number: number, event: DeviceEvent | undefined): Promise<void> {
+    const path = join(this.#folder, `${String(number).padStart(DIGITS, '0')}.json`);
+    if (event) {
+      // Noted first, so that a removal during the write follows it.
+      this.#onDisk.add(number);
+      await writeFileAtomic(path, JSON.stringify({ format: FORMAT, event }), { mode: 0o600 });
+    } else {
+      await rm(path, { force: true });
+      this.#onDisk.delete(number);
+    }
+    if (this.#changes.get(number) === event) this.#changes.delete(number);
   }
 }
 
