@@ -5,6 +5,9 @@ import { Visit } from './visit.js';
 
 /** How often a resting tag is looked for, in ms. Selecting a tag does not step its counter. */
 export const POLL_INTERVAL = 60;
+/** A tag that has lain this long may lie for days, and is looked for less often to save processor time. */
+const SETTLED_AFTER = 10_000;
+const SETTLED_POLL_INTERVAL = 160;
 /** One miss may be a wobble at the edge of the field. */
 const MISSES_TO_LEAVE = 3;
 /** How often a tag that keeps dropping out is read before its tap is reported without content. */
@@ -38,7 +41,10 @@ export class Presence {
   }
 
   untilNextPoll(): number {
-    return this.#lastPoll + POLL_INTERVAL - this.clock.elapsed();
+    const settled = this.visits.every(
+      ({ misses, since }) => !misses && this.#lastPoll - since > SETTLED_AFTER,
+    );
+    return this.#lastPoll + (settled ? SETTLED_POLL_INTERVAL : POLL_INTERVAL) - this.clock.elapsed();
   }
 
   async poll(): Promise<void> {

@@ -7,7 +7,7 @@ import { megabytes } from './support/report.js';
 import { startSite } from './support/site.js';
 import { loadBetween, usageOf } from './support/usage.js';
 
-const SETTLE = 10_000;
+const SETTLE = 15_000;
 const SECONDS = 60;
 
 const CASES = {

@@ -33,6 +33,21 @@ describe('presence', () => {
     assert.ok(rig.events[1].duration >= 500, `${rig.events[1].duration} ms`);
   });
 
+  it('looks less often for a tag that has settled, and still tells two taps 400 ms apart', async () => {
+    const tag = counting();
+    const rig = await rigWith(tag);
+    for (let phase = 0; phase < 160; phase += 20) {
+      await rig.clock.advance(11_000 + phase);
+      const earlier = rig.pn532.trace.length;
+      await rig.clock.advance(1000);
+      assert.ok(rig.pn532.trace.length - earlier <= 7);
+      rig.field.lift(tag);
+      await rig.clock.advance(400);
+      assert.equal(rig.eventNames.at(-1), 'left');
+      await rig.place(tag);
+    }
+  });
+
   it('rides out a wobble at the edge of the field', async () => {
     const tag = counting();
     const rig = await rigWith(tag);
