@@ -43,6 +43,11 @@ describe('PN532 frames', () => {
     assert.deepEqual(parse('0000FF04FCD5430ADE00'), []);
   });
 
+  it('are not believed when an inserted byte lets the last byte pass for the checksum', () => {
+    assert.deepEqual(parse('0000FF04FCD543000ADE00'), ['D543000A']);
+    assert.deepEqual(parse('0000FF04FCD543DE000ADE00'), []);
+  });
+
   const command = fc.uint8Array({ minLength: 1, maxLength: 264, size: 'max' });
 
   it('are found wherever the bytes are split', () => {

@@ -57,10 +57,10 @@ function readStep(bytes: Uint8Array): Step {
 }
 
 function readBody(bytes: Uint8Array, start: number, end: number): Step {
-  // A frame that lost a 00 adds up, with its postamble for a checksum. Only the missing postamble shows it.
-  const needsPostamble = bytes[end] === 0x00;
-  if (bytes.length <= (needsPostamble ? end + 1 : end)) return undefined;
+  // A frame that lost a 00 adds up, with its postamble for a checksum, and so does one in 256 that gained a
+  // byte. Only the postamble, which is not where it should be, shows it.
+  if (bytes.length <= end + 1) return undefined;
   const body = bytes.slice(start, end);
-  const sound = checksum(body) === bytes[end] && (!needsPostamble || bytes[end + 1] === 0x00);
+  const sound = checksum(body) === bytes[end] && bytes[end + 1] === 0x00;
   return { size: end + 1, frame: sound ? { kind: 'data', body } : NOISE };
 }
