@@ -17,6 +17,10 @@ export class VirtualClock {
     return this.#elapsed;
   }
 
+  get timerCount() {
+    return this.#timers.length;
+  }
+
   after(ms, callback) {
     const timer = { due: this.#elapsed + Math.max(0, ms), callback };
     this.#timers.splice(this.#timers.findLastIndex((other) => other.due <= timer.due) + 1, 0, timer);

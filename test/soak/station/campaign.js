@@ -1,0 +1,60 @@
+// The real station and PN532 driver against a simulated reader, in virtual time.
+import { SimOtherCard, SimPn532 } from '#daemon/sim/index.js';
+import { Rig } from '../../support/station.js';
+import { TAP_COUNTERS } from '../counters.js';
+import { footprint, judgeGrowth } from '../footprint.js';
+import { Random } from '../random.js';
+import { Tally } from '../tally.js';
+import { AUTO_KEY, Owner } from './owner.js';
+import { Scene } from './scene.js';
+import { TagJudge } from './tag-judge.js';
+
+const SHELF_SIZE = 12;
+/** By then all code has been loaded and run. */
+const WARM_UP_TAPS = 1500;
+
+export async function stationCampaign({ seed, size: taps }) {
+  const [random, tally] = [new Random(seed), new Tally(TAP_COUNTERS)];
+  const rig = await Rig.start({
+    keys: { site: AUTO_KEY },
+    autoKey: 'site',
+    before: (it) => (it.pn532 = new SimPn532(it.field, { clock: it.clock, timed: true })),
+  });
+  const world = { rig, random, tally };
+  let [shelf, warm] = [[], undefined];
+  const measure = () => {
+    // The simulator's own logs would hide a small leak.
+    const logs = [rig.pn532.trace, ...shelf.flatMap(({ card }) => [card.commands, card.writes])];
+    for (const log of logs) log.splice(0, log.length - 1);
+    const { bytes, handles } = footprint();
+    return { bytes, handles: handles + rig.clock.timerCount };
+  };
+
+  for (let scene = 1; (tally.done.taps ?? 0) < taps; scene++) {
+    tally.place = ` (seed ${seed}, scene ${scene})`;
+    shelf = shelf.filter(({ owner }) => !owner.retired);
+    while (shelf.length < SHELF_SIZE) shelf.push(newVisitor(world));
+    await new Scene(world, castFrom(shelf, random).slice(0, taps - (tally.done.taps ?? 0))).play();
+    if (tally.done.taps >= WARM_UP_TAPS) warm ??= measure();
+  }
+  if (warm) judgeGrowth(tally, warm, measure());
+  await rig.clock.run(rig.station.stop());
+  return tally;
+}
+
+function newVisitor({ random, tally }) {
+  const owner = new Owner(random);
+  tally.count('tags');
+  return { card: owner.tag, owner, judge: new TagJudge(owner, tally) };
+}
+
+/** A tag whose change was cut off comes back first. */
+function castFrom(shelf, random) {
+  const first = shelf.find(({ owner }) => owner.pending) ?? random.pick(shelf);
+  const others = Array.from({ length: random.pick([0, 0, 0, 1, 2]) }, () =>
+    random.chance(0.1)
+      ? { card: new SimOtherCard({ kind: 'classic', uid: `1A${random.hex(3)}` }) }
+      : random.pick(shelf),
+  );
+  return [...new Set([first, ...others])];
+}

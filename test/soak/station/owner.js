@@ -1,0 +1,107 @@
+// A tag, and someone who uses it by the manual: with the right password, and repeating a change that was cut off.
+import { SIM_CHIPS } from '#daemon/sim/index.js';
+import { LAYOUTS, text, TIMINGS } from '../../support/station.js';
+import { marker, WatchedTag } from '../watched-tag.js';
+
+export const AUTO_KEY = { password: '51735173', pack: '5173' };
+
+/** The id of a command with a wrong password. */
+export const GUESS = 'guess';
+
+const USES = { write: 8, read: 3, info: 1, dump: 1, erase: 1, raw: 2, sequence: 1, auth: 1, guess: 1 };
+const CHANGES = { protect: 8, unprotect: 5, configure: 3, mirror: 3, lock: 1 };
+
+let serial = 0;
+
+export class Owner {
+  /** The fields that open the tag. */
+  key = {};
+  /** The change of settings that is under way: `{command, before}`. */
+  pending;
+  retired = false;
+
+  constructor(random) {
+    this.random = random;
+    this.tag = new WatchedTag({
+      chip: random.pick(SIM_CHIPS),
+      uid: `04${random.hex(6)}`,
+      configApplies: random.pick(TIMINGS),
+      blocks: random.pick(['atLimit', 'afterLimit']),
+      // Signing and checking take longer than all the rest of a tap.
+      signature: random.chance(0.01) ? undefined : '00'.repeat(32),
+    });
+  }
+
+  get hasMirror() {
+    return this.tag.stored.mirrorOffset !== 0;
+  }
+
+  /** Anyone's command may run on it. */
+  get isPlain() {
+    return !this.key.password && !this.hasMirror && !this.pending;
+  }
+
+  /** The commands for one tap. A change of settings comes alone, since the others depend on its outcome. */
+  plan() {
+    const { random } = this;
+    if (!this.pending && random.chance(0.25)) {
+      const wanted = random.weighted(CHANGES);
+      this.pending = { command: { ...this.#change(wanted), ...this.key }, before: this.tag.stored };
+    }
+    if (this.pending) return [this.pending.command];
+    const uses = Array.from({ length: random.between(1, 3) }, () => this.#use(random.weighted(USES)));
+    const guesses = uses.filter(({ id }) => id === GUESS);
+    if (!this.hasMirror) return guesses.length > 0 ? [guesses[0]] : uses;
+    // A write switches the mirror off.
+    if (['write', 'erase', 'sequence'].includes(uses[0].op))
+      this.pending = { command: uses[0], before: this.tag.stored };
+    return [uses[0]];
+  }
+
+  /** The pending change has succeeded. */
+  finish() {
+    const { op, newPassword, newPack } = this.pending.command;
+    if (op === 'protect') this.key = { password: newPassword, pack: newPack };
+    if (op === 'unprotect') this.key = {};
+    if (op === 'lock') this.retired = true;
+    this.pending = undefined;
+  }
+
+  #use(name) {
+    const { key, tag } = this;
+    if (name === 'write') return { op: 'write', records: this.#message(), ...key };
+    if (name === 'raw') return { op: 'raw', hex: marker(++serial), ...key };
+    if (name === 'sequence')
+      return { op: 'sequence', steps: [{ op: 'write', records: this.#message() }, { op: 'read' }], ...key };
+    if (name === 'guess' && key.password && tag.failedAttempts === 0)
+      return { id: GUESS, op: 'auth', password: this.random.hex(4) };
+    return { op: name === 'guess' || (name === 'auth' && !key.password) ? 'read' : name, ...key };
+  }
+
+  #change(name) {
+    const { random, tag } = this;
+    if (name === 'unprotect' && this.key.password) return { op: 'unprotect' };
+    if (name === 'configure' && tag.model.counter)
+      return { op: 'configure', counter: !tag.stored.counterEnabled };
+    if (name === 'mirror') return { op: 'write', mirror: true, records: [text(`${random.hex(2)} {uid}`)] };
+    if (name === 'lock') return { op: 'lock', readOnly: true, confirm: true };
+    const { password, pack } = random.chance(0.4)
+      ? AUTO_KEY
+      : { password: random.hex(4), pack: random.hex(2) };
+    return {
+      op: 'protect',
+      newPassword: password,
+      newPack: pack,
+      access: random.pick(['write', 'readWrite']),
+      fromPage: random.pick([4, 4, 8, tag.model.configPage]),
+      attempts: random.pick([0, 3, 7]),
+      confirm: true,
+    };
+  }
+
+  #message() {
+    const { random } = this;
+    const longest = random.chance(0.05) ? LAYOUTS[this.tag.chip].capacity - 10 : 36;
+    return [text(random.hex(random.between(4, longest / 2)))];
+  }
+}

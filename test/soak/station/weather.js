@@ -1,0 +1,126 @@
+// What goes wrong during one scene, with a record of when it did.
+import { garbles, mixedGarble, randomGarble } from '#daemon/sim/index.js';
+
+const KINDS = {
+  calm: 4,
+  line: 6,
+  edge: 6,
+  'line edge': 2,
+  unplug: 1,
+  powerCycle: 1,
+  hang: 1,
+  'edge unplug': 1,
+};
+const RADIO_FAULTS = [
+  ...['cutBefore', 'cutDuring', 'cutDuring', 'cutAfter', 'cutAfterAnswer'],
+  ...['dropCommand', 'damageCommand', 'dropAnswer', 'damageAnswer'],
+];
+/** The longest that a tag wobbles out of the field, in ms. */
+const WOBBLE = 100;
+const WRITE = 0xa2;
+
+export class Weather {
+  /** `{kind, from, to}`, where the kind is `line`, `radio` or `reader`. */
+  spells = [];
+  #timers = [];
+
+  /** `wobble(ms)` takes the tags out of the field for that long. */
+  constructor({ rig, random, tally }, { duration, wobble }) {
+    Object.assign(this, { rig, random, tally, duration, wobble });
+    this.kind = random.weighted(KINDS);
+    for (const part of this.kind.split(' ')) this[part]();
+  }
+
+  /** Whether a fault of one of these kinds touched this time. */
+  struck(kinds, from = -Infinity, to = Infinity) {
+    return this.spells.some((spell) => kinds.includes(spell.kind) && spell.from <= to && spell.to >= from);
+  }
+
+  /** Lets what has begun run out, and starts nothing new. */
+  clear() {
+    const { cable } = this.rig.pn532;
+    for (const cancel of this.#timers) cancel();
+    for (const wire of [cable.toHost, cable.toDevice]) Object.assign(wire, { tamper: undefined, delay: 0 });
+    this.rig.field.faults.choose = undefined;
+  }
+
+  calm() {}
+
+  /** At most one byte of a frame is hit: two can cancel out in the PN532's checksum. */
+  line() {
+    const { random } = this;
+    const { cable } = this.rig.pn532;
+    const rate = random.pick([0.01, 0.03, 0.1]);
+    for (const wire of [cable.toHost, cable.toDevice]) {
+      wire.tamper = (sent) => {
+        wire.delay = 0;
+        if (sent.length === 0 || !random.chance(rate)) return sent;
+        const [bytes, at] = [[...sent], random.between(0, sent.length - 1)];
+        const fault = random.pick(['dropped', 'flipped', 'inserted', 'delayed']);
+        if (fault === 'dropped') bytes.splice(at, 1);
+        if (fault === 'flipped') bytes[at] ^= 1 << random.between(0, 7);
+        if (fault === 'inserted') bytes.splice(at, 0, random.between(0, 255));
+        if (fault === 'delayed') wire.delay = random.between(5, 400);
+        this.#note('line', `serial bytes ${fault}`, wire.delay);
+        return bytes;
+      };
+    }
+  }
+
+  edge() {
+    const { random } = this;
+    const rate = random.pick([0.003, 0.02, 0.15]);
+    this.rig.field.faults.choose = ([code]) => {
+      // A write draws the most power, and is where a fault does the most harm.
+      const tears = code === WRITE && random.chance(0.1);
+      if (!tears && !random.chance(rate)) return undefined;
+      const fault = tears ? 'cutDuring' : random.pick(RADIO_FAULTS);
+      const seed = random.hex(4);
+      const garble = random.pick([...Object.values(garbles), randomGarble(seed), mixedGarble(seed)]);
+      this.#note('radio', fault.startsWith('cut') ? 'flickers' : 'radio frames lost or damaged');
+      return { fault, garble, flicker: true };
+    };
+    if (random.chance(0.5)) return;
+    this.#sometime(() => {
+      const ms = random.between(1, WOBBLE);
+      this.#note('radio', 'wobbles', ms);
+      this.wobble(ms);
+    });
+  }
+
+  unplug() {
+    const { cable } = this.rig.pn532;
+    this.#outage('unpluggings', cable.unplug.bind(cable), cable.replug.bind(cable));
+  }
+
+  hang() {
+    const silence = (silent) => () => (this.rig.pn532.cable.silent = silent);
+    this.#outage('reader hangs', silence(true), silence(false));
+  }
+
+  powerCycle() {
+    this.#sometime(() => {
+      this.#note('reader', 'power cuts');
+      this.rig.pn532.powerCycle();
+    });
+  }
+
+  #outage(what, begin, end) {
+    this.#sometime(() => {
+      const ms = this.random.between(1, this.random.pick([300, 4000]));
+      this.#note('reader', what, ms);
+      begin();
+      this.rig.clock.after(ms, end);
+    });
+  }
+
+  #sometime(act) {
+    this.#timers.push(this.rig.clock.after(this.random.between(0, this.duration), act));
+  }
+
+  #note(kind, what, ms = 0) {
+    const from = this.rig.clock.elapsed();
+    this.spells.push({ kind, from, to: from + ms });
+    this.tally.count(what);
+  }
+}
