@@ -76,7 +76,10 @@ export class DeliveryQueue<Item> {
       this.#onTheWay++;
       const isSuspect = (this.#stuck?.hangUps ?? 0) >= HANG_UPS_TO_SHRINK;
       void this.courier.send(session, item, isSuspect ? SAFE_BYTES : session.maxPayload).then((delivered) => {
-        if (!delivered) return this.#noteHangUp(item);
+        if (!delivered) {
+          this.#noteHangUp(item);
+          return;
+        }
         if (session === this.#session) this.#onTheWay--;
         this.#finish(item, true);
         this.#sendMore();

@@ -4,7 +4,7 @@ import type { MirrorMode } from '../api/tag.js';
 import { withTagIds } from '../ndef/home-assistant.js';
 import { encodeToFit } from '../ndef/message.js';
 
-const PLACEHOLDER = /\{uid\}x\{counter\}|\{uid\}|\{counter\}/g;
+export const MIRROR_PLACEHOLDER = /\{uid\}x\{counter\}|\{uid\}|\{counter\}/g;
 const MODES: Record<string, MirrorMode> = {
   '{uid}': 'uid',
   '{counter}': 'counter',
@@ -41,9 +41,9 @@ export function encodeWithMirror(records: NdefRecord[], capacity = Infinity): Mi
 }
 
 function placeholdersIn(record: NdefRecord): string[] {
-  if (record.type === 'url') return record.url.match(PLACEHOLDER) ?? [];
+  if (record.type === 'url') return record.url.match(MIRROR_PLACEHOLDER) ?? [];
   if (record.type !== 'text') return [];
-  const found = record.text.match(PLACEHOLDER) ?? [];
+  const found = record.text.match(MIRROR_PLACEHOLDER) ?? [];
   if (found.length > 0 && record.encoding === 'utf-16') {
     throw new NtagError(
       'BAD_REQUEST',

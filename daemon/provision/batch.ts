@@ -4,10 +4,11 @@ import { toHex } from '../api/bytes.js';
 import { hasCode, NtagError } from '../api/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import { encodeMessage } from '../ndef/message.js';
+import { MIRROR_PLACEHOLDER } from '../ntag/placeholders.js';
 import { checkFit } from './fit.js';
 import { DEFAULT_TEMPLATES, type Recipe } from './recipe.js';
 import { columnKey, readTable, type Row, type Table } from './table.js';
-import { columnsOf, fill, literalsOf, MIRROR_PLACEHOLDER } from './template.js';
+import { columnsOf, fill, literalsOf } from './template.js';
 
 export interface Item extends Row {
   /** From 1, counting neither the header nor blank lines. */

@@ -7,9 +7,9 @@ import type { DataOf } from '../api/results.js';
 import type { TagInfo } from '../api/tag.js';
 import { decodeMessage, encodeToFit } from '../ndef/message.js';
 import { FIRST_USER_PAGE } from '../ntag/chips.js';
+import { MIRROR_PLACEHOLDER } from '../ntag/placeholders.js';
 import type { Item } from './batch.js';
 import type { Recipe } from './recipe.js';
-import { MIRROR_PLACEHOLDER } from './template.js';
 
 export interface Survey {
   info: TagInfo;

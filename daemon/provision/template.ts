@@ -3,10 +3,10 @@ import { NtagError } from '../api/errors.js';
 import { isObject } from '../api/json.js';
 import type { NdefRecord } from '../api/records.js';
 import { validateRecords } from '../api/validate.js';
+import { MIRROR_PLACEHOLDER } from '../ntag/placeholders.js';
 
 /** `{{{column}}}` puts a cell into a URL as it is, and `{{column}}` puts it there encoded. */
 const COLUMN = /\{\{\{([^{}]+)\}\}\}|\{\{([^{}]+)\}\}/g;
-export const MIRROR_PLACEHOLDER = /\{uid\}x\{counter\}|\{uid\}|\{counter\}/g;
 
 export const NO_SCHEME = 'The address has no scheme, so a phone would not open it. Start it with https://.';
 

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { NtagError } from '../../api/errors.js';
 import { isObject, parseJson } from '../../api/json.js';
-import { hasScheme, MIRROR_PLACEHOLDER, NO_SCHEME } from '../../provision/template.js';
+import { MIRROR_PLACEHOLDER } from '../../ntag/placeholders.js';
+import { hasScheme, NO_SCHEME } from '../../provision/template.js';
 import { count, describeEvent, describeRecord, describeTag } from './describe.js';
 import { readJsonText, recordsFrom } from './input.js';
 import type { MessageOptions, TagOptions, TargetOptions } from './options.js';

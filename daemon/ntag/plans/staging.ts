@@ -53,7 +53,7 @@ export function stageWrites(
   const staged = emptied(newLengthAt, header);
   if (newLengthAt !== oldLengthAt) put(staged);
   for (const [page, bytes] of pages) if (page !== staged.page) put({ page, bytes });
-  // No message can start with a terminator, so after one the header needs no step of its own.
+  // On an empty tag a terminator follows the length. No message starts with one, so that step is saved.
   if (held(staged.page)[(newLengthAt % PAGE_SIZE) + 1] !== TERMINATOR) put(staged);
   writes.push(...settings);
   put({ page: staged.page, bytes: header, commits: true });
