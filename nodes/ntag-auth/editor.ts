@@ -36,5 +36,9 @@ registerEditor('ntag-auth', {
       );
     },
   },
+  prepare(dialog) {
+    // Unlike the other nodes, this one is of no use without a password, so it opens ready for one.
+    if (!dialog.node.authType) dialog.input('auth').typedInput('type', 'cred');
+  },
   label: ({ action }) => `${action} password`,
 });

@@ -3,12 +3,13 @@ import { parseDeviceUrl } from '../../../daemon/link/url.js';
 import { ask } from '../../shared/editor/ask.js';
 import type { Dialog } from '../../shared/editor/dialog.js';
 import { showOffer } from '../../shared/editor/markup.js';
-import { registerEditor, type Rule } from '../../shared/editor/register.js';
+import { registerEditor } from '../../shared/editor/register.js';
 import { insist, isName, matching } from '../../shared/editor/rules.js';
+import type { Rule } from '../../shared/editor/validate.js';
 import { complain, say } from '../../shared/editor/widgets.js';
 import type { Offer } from '../../shared/offer.js';
 import { type BridgeSettings, DEFAULTS, labelOf, modeOf, SECRETS } from '../settings.js';
-import { checkKeys, editKeys } from './keys.js';
+import { checkKeys, editKeys, KEY_RULES } from './keys.js';
 import { pickPorts } from './ports.js';
 
 const inMode =
@@ -40,6 +41,7 @@ registerEditor('ntag-bridge', {
     }),
     fieldDetector: inMode('local', (value) => value && parseDeviceUrl(value)),
     keys: inMode('local', (_, { keys }) => checkKeys(keys)),
+    ...Object.fromEntries(KEY_RULES.map(([credential, rule]) => [credential, inMode('local', rule)])),
     autoKey: inMode('local', (value, { keys }) => {
       insist(!value || keys.some(({ name }) => name === value), 'There is no key of that name.');
     }),

@@ -1,10 +1,25 @@
 import type { Dialog } from '../../shared/editor/dialog.js';
 import { insist, isName, isPack, isPassword } from '../../shared/editor/rules.js';
+import { isHidden, type Rule } from '../../shared/editor/validate.js';
 import { complain, say, secretInput, select, valueOf } from '../../shared/editor/widgets.js';
-import { UNCHANGED } from '../../shared/offer.js';
 import { type BridgeSettings, KEY_SLOTS, type KeyEntry } from '../settings.js';
 
 const KINDS = { password: 'password', secret: 'secret' };
+
+/** The rule for each credential of each slot. */
+export const KEY_RULES = KEY_SLOTS.flatMap((slot): [string, Rule<BridgeSettings>][] => {
+  const keyOf = ({ keys }: BridgeSettings) => keys.find((key) => key.slot === slot);
+  return [
+    [`key${slot}`, (value, settings) => checkSecret(value, keyOf(settings))],
+    [`pack${slot}`, (value, settings) => keyOf(settings)?.kind === 'password' && isPack(value)],
+  ];
+});
+
+function checkSecret(value: string, key: KeyEntry | undefined): void {
+  if (!key) return;
+  insist(value, `The key "${key.name}" has no ${key.kind} yet.`);
+  if (key.kind === 'password') isPassword(value);
+}
 
 export function checkKeys(keys: KeyEntry[]): void {
   for (const { name } of keys) {
@@ -54,7 +69,7 @@ export function editKeys(dialog: Dialog<BridgeSettings>): void {
       .append(options)
       .val(names.includes(wanted) ? wanted : '');
     dialog.form.find('.red-ui-editableList-addButton').toggle(freeSlot() !== undefined);
-    showProblem(dialog, keys());
+    showProblem(dialog);
   });
 }
 
@@ -75,18 +90,13 @@ function keyRow(dialog: Dialog<BridgeSettings>, container: JQuery, key: KeyEntry
   return () => ({ name: valueOf(name).trim(), kind: valueOf(kind) as KeyEntry['kind'], slot: key.slot });
 }
 
-function showProblem(dialog: Dialog<BridgeSettings>, keys: KeyEntry[]): void {
+function showProblem(dialog: Dialog<BridgeSettings>): void {
   const note = $('#ntag-keys-note');
-  const check = (name: string, rule: (value: string) => void) => {
-    if (dialog.text(name) !== UNCHANGED) rule(dialog.text(name));
-  };
+  const { settings } = dialog;
   try {
-    checkKeys(keys);
-    for (const { name, kind, slot } of keys) {
-      insist(dialog.text(`key${slot}`), `The key "${name}" has no ${kind} yet.`);
-      if (kind === 'secret') continue;
-      check(`key${slot}`, isPassword);
-      check(`pack${slot}`, isPack);
+    checkKeys(settings.keys);
+    for (const [credential, rule] of KEY_RULES) {
+      if (!isHidden(dialog.text(credential))) rule(dialog.text(credential), settings);
     }
     say(note, '');
   } catch (error) {

@@ -13,6 +13,13 @@ export function isVarying(type: string): boolean {
   return VARYING.some((varying) => varying === type);
 }
 
+/** What was typed since the last deploy, or else UNCHANGED if the runtime holds a value. */
+export function credentialOf({ credentials = {} }: EditorNode, name: string): string {
+  const typed = credentials[name];
+  if (typeof typed === 'string' && typed) return typed;
+  return credentials[`has_${name}`] ? UNCHANGED : '';
+}
+
 /** An open edit dialog. */
 export class Dialog<Settings extends object> {
   readonly form: JQuery;
@@ -96,10 +103,7 @@ export class Dialog<Settings extends object> {
 
   /** The field in which Node-RED looks for a credential, for one whose visible input comes and goes. */
   credential(name: string): JQuery {
-    const { credentials = {} } = this.node;
-    const typed = credentials[name];
-    const stored = credentials[`has_${name}`] ? UNCHANGED : '';
-    return this.#hidden(name, typeof typed === 'string' && typed ? typed : stored);
+    return this.#hidden(name, credentialOf(this.node, name));
   }
 
   save(): void {

@@ -1,12 +1,8 @@
-import { messageOf } from '../../../daemon/api/errors.js';
-import { UNCHANGED } from '../offer.js';
 import { withDefaults } from '../properties.js';
-import { Dialog, type EditorNode, isVarying } from './dialog.js';
+import { credentialOf, Dialog, type EditorNode } from './dialog.js';
 import { applyMarkup, offerFromBridge } from './markup.js';
 import { RED } from './red.js';
-
-/** Throws the reason why a value will not do. */
-export type Rule<Settings> = (value: string, settings: Settings) => unknown;
+import { type Rule, validate } from './validate.js';
 
 export interface EditorKind<Settings extends object> {
   defaults: Settings;
@@ -41,7 +37,16 @@ export function registerEditor<Settings extends { name: string }>(
     function (this: EditorNode, value: unknown, options: object) {
       return validate(name, value, settingsOf(this), kind.rules?.[name], options);
     };
+  // Node-RED checks credentials only in the dialog. To mark the node too, a property that all have speaks for them.
+  function validateCredentials(this: EditorNode, _: unknown, options: object) {
+    if (!this.credentials || open?.node === this) return true;
+    const problems = (kind.credentials ?? [])
+      .map((name) => validator(name).call(this, credentialOf(this, name), options))
+      .filter((verdict) => verdict !== true);
+    return problems.length === 0 || problems.join(' ');
+  }
   const property = (name: string, value: unknown) => {
+    if (name === 'name') return { value, validate: validateCredentials };
     if (name === 'tls') return { value, type: 'tls-config', required: false };
     if (name !== 'bridge' || isConfig) return { value, validate: validator(name) };
     return { value, type: 'ntag-bridge', required: kind.needsBridge ?? true, label: 'Bridge' };
@@ -88,25 +93,6 @@ export function registerEditor<Settings extends { name: string }>(
     oneditdelete: close,
     ...kind.definition,
   });
-}
-
-function validate<Settings extends object>(
-  name: string,
-  given: unknown,
-  settings: Settings,
-  rule: Rule<Settings> | undefined,
-  options: object,
-): true | string {
-  const all = settings as Record<string, unknown>;
-  const value = given ?? all[name] ?? '';
-  const type = String(all[`${name}Type`]);
-  if (isVarying(type)) return RED.utils.validateTypedProperty(value, type, options);
-  try {
-    if (value !== UNCHANGED) rule?.(typeof value === 'string' ? value : JSON.stringify(value), settings);
-    return true;
-  } catch (error) {
-    return messageOf(error);
-  }
 }
 
 /** Most people have one bridge, and a node fresh from the palette should just work with it. */

@@ -4,7 +4,7 @@ import { NAME_PATTERN } from '../../../daemon/api/topics.js';
 import { parseUid, wholeNumber } from '../properties.js';
 import { parseSelector } from '../selector.js';
 import type { OperationSettings } from '../settings.js';
-import type { Rule } from './register.js';
+import type { Rule } from './validate.js';
 
 export function insist(condition: unknown, otherwise: string): void {
   if (!condition) throw new Error(otherwise);

@@ -1,0 +1,59 @@
+import assert from 'node:assert/strict';
+import { useEditor } from './dialogs-session.js';
+
+describe('a missing or malformed password', function () {
+  this.timeout(240_000);
+  const session = useEditor();
+  const openFlow = (bridge) =>
+    session.open([
+      { id: 'bridge', type: 'ntag-bridge', ...bridge },
+      { id: 'read', type: 'ntag-read', bridge: 'bridge' },
+    ]);
+
+  it('marks its node on the canvas until it is corrected', async () => {
+    let editor = await openFlow();
+    const problemsWith = async (values) => {
+      await editor.open('read');
+      await editor.fill(values);
+      await editor.close();
+      return (await editor.problems('read')).join();
+    };
+    assert.match(await problemsWith({ auth: ['cred'] }), /8 hex digits/);
+    assert.match(await problemsWith({ password: 'sesame' }), /8 hex digits/);
+    await session.page.locator('#read .red-ui-flow-node-error').waitFor();
+    assert.equal(await problemsWith({ password: '${TAG_PASSWORD}' }), '');
+    assert.match(await problemsWith({ password: '1A2B3C4D', pack: 'A' }), /4 hex digits/);
+    assert.equal(await problemsWith({ pack: '' }), '');
+
+    await editor.deploy();
+    editor = await session.reload();
+    assert.deepEqual(await editor.problems('read'), []);
+    assert.equal(await problemsWith({ name: 'With a stored password' }), '');
+  });
+
+  it('is asked for at once by a new ntag-auth', async () => {
+    const editor = await openFlow();
+    const id = await editor.add('ntag-auth');
+    assert.match((await editor.problems(id)).join(), /8 hex digits/);
+    await editor.open(id);
+    await editor.fill({ password: '1A2B3C4D' });
+    await editor.close();
+    assert.deepEqual(await editor.problems(id), []);
+  });
+
+  it('marks the bridge that has it as a key', async () => {
+    const editor = await openFlow({ keys: [{ name: 'guest', kind: 'password', slot: 1 }] });
+    await editor.open('read');
+    for (const [password, problems] of [
+      ['', /"guest" has no password/],
+      ['sesame', /8 hex digits/],
+      ['1A2B3C4D', /^$/],
+    ]) {
+      await editor.openBridge('edit');
+      await session.page.fill('.ntag-key-secret', password);
+      assert.match(await session.page.textContent('#ntag-keys-note'), problems);
+      await editor.closeBridge();
+      assert.match((await editor.problems('bridge')).join(), problems);
+    }
+  });
+});
