@@ -78,11 +78,12 @@ export class Link {
     this.#lastError = undefined;
     try {
       const granted = await Promise.all(this.filters.map((filter) => this.#subscribe(filter)));
-      if (!granted.includes(true)) {
-        this.#report(`The broker does not let this user read ${this.filters.join(', ')}.`);
+      const refusal = explainRefusal(this.filters, granted);
+      if (refusal) {
+        this.#report(refusal);
         return;
       }
-      // Retained statuses follow the last acknowledgement, so one more round trip lets them in.
+      // One more round trip lets Mosquitto's retained statuses in. The embedded broker may send some later still.
       await this.#mqtt.unsubscribeAsync('ntag2mqtt/none');
     } catch {
       return; // Lost again, which #lost reports.
@@ -110,6 +111,14 @@ export class Link {
     this.problem = offline(message);
     this.listener.down(this.problem, isNews);
   }
+}
+
+/** An ACL may withhold some topics. A client that can read nothing, or nothing of its share group, is of no use. */
+function explainRefusal(filters: string[], granted: boolean[]): string | undefined {
+  if (!granted.includes(true)) return `The broker does not let this user read ${filters.join(', ')}.`;
+  const shares = granted.filter((_, index) => filters[index]?.startsWith('$share/'));
+  if (shares.length === 0 || shares.includes(true)) return undefined;
+  return 'The broker refuses the share group. Leave it out, or use a broker with shared subscriptions, such as Mosquitto.';
 }
 
 function offline(message: string): NtagError {

@@ -40,6 +40,10 @@ export async function startEmbeddedBroker(
         login.password === undefined || (same(username, login.username) && same(password, login.password)),
       );
     },
+    // aedes has no shared subscriptions. It would grant one, and then deliver nothing.
+    authorizeSubscribe(_, subscription, done) {
+      done(null, subscription.topic.startsWith('$share/') ? null : subscription);
+    },
   });
   const server = createServer({ noDelay: true }, (socket) => {
     clipHugeMessages(socket, (topic) => topic.endsWith('/command'));

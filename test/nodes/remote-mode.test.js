@@ -68,6 +68,12 @@ describe('a remote bridge, through Mosquitto', function () {
     assert.ok(shares().every((share) => share.length > 0));
   });
 
+  it('says so when the embedded broker is asked for a share group', async () => {
+    const site = await using(new Site().start());
+    await flows.start([site.bridgeNode({ shareGroup: 'workers' }), listener()]);
+    await flows.status('in', /^offline: The broker refuses the share group/);
+  });
+
   it('goes offline with the broker or the bridge, and comes back', async () => {
     const broker = await using(startMosquitto());
     const site = await startSite('hall', broker);
