@@ -2,6 +2,7 @@ import type { NodeAPI } from 'node-red';
 import type { ReaderCommand } from '../../daemon/api/commands.js';
 import { MAX_TIMEOUT } from '../../daemon/api/limits.js';
 import { type NodeKind, registerNode } from './controller.js';
+import { throwWithCure } from './cures.js';
 import type { Input } from './input.js';
 import { wholeNumber } from './properties.js';
 import { forgetSecrets, type Source, tagKey } from './secrets.js';
@@ -51,7 +52,9 @@ export async function runOnTag<Settings extends OperationSettings>(
   const { selector, command } = await prepare(input, operation).finally(() => forgetSecrets(input, secrets));
 
   const waiting = `waiting for ${command.uid ?? 'a tag'}`;
-  const answer = await controller.status.during(waiting, input.request('reader', selector, command));
+  const answer = await controller.status
+    .during(waiting, input.request('reader', selector, command))
+    .catch(throwWithCure);
   const { address, uid, chip = null, data } = answer;
   msg.payload = data;
   msg.ntag = { bridge: address.bridge, reader: address.name, uid, chip };

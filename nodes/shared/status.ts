@@ -5,6 +5,7 @@ import type { Bridge } from './bridge.js';
 import { type Selector, selects } from './selector.js';
 
 const LONGEST_TEXT = 48;
+const SHORT_NAMES: Record<DeviceKind, string> = { reader: 'reader', field: 'detector', sim: 'simulator' };
 const READY: NodeStatus = { fill: 'green', shape: 'ring', text: 'ready' };
 
 /** The status under a node. Being offline beats waiting, which beats the last outcome. */
@@ -67,7 +68,7 @@ export function troubleWith(bridge: Bridge, kind: DeviceKind, selector: Selector
   const devices = bridge.devices(kind).filter((device) => selects(selector, device.bridge, device.name));
   if (devices.some(({ online }) => online)) return undefined;
   const [first] = devices;
-  if (!first) return offline(`no ${kind === 'field' ? 'detector' : 'reader'} ${selector.name ?? 'found'}`);
+  if (!first) return offline(`no ${SHORT_NAMES[kind]} ${selector.name ?? 'found'}`);
   if (!bridge.client?.directory.bridge(first.bridge)?.online)
     return offline(`bridge ${first.bridge} is down`);
   return offline('error' in first.status ? first.status.error : undefined);

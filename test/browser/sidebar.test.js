@@ -62,6 +62,7 @@ describe('the sidebar', function () {
 
     await sidebar.memoryPage(3).hover();
     await sidebar.shows('.ntag-explanation', /Page 3 .*capability container/i);
+    await sidebar.shows('.ntag-explanation', 'how much the tag can hold');
     await sidebar.memoryPage(0).focus();
     await page.keyboard.press('ArrowDown');
     await sidebar.shows('.ntag-explanation', /Page 1 .*UID/);

@@ -53,7 +53,9 @@ describe('ntag-config and ntag-counter', () => {
   it('counts taps once the counter is on', async () => {
     const uid = await site.place();
     await start({ counter: 'on' }, { id: 'counter', type: 'ntag-counter' });
-    assert.equal((await flows.ask('counter')).error.code, 'COUNTER_DISABLED');
+    const { error } = await flows.ask('counter');
+    assert.equal(error.code, 'COUNTER_DISABLED');
+    assert.match(error.message, /In Node-RED, .* ntag config node/);
     await flows.ask('config');
     const counts = [];
     for (let tap = 0; tap < 2; tap++) {

@@ -29,6 +29,11 @@ describe('ntag-sim', () => {
     assert.equal(ntag.chip, 'NTAG210');
   });
 
+  it('says that it needs a simulator, on a bridge with a real reader', async () => {
+    await flows.start([{ id: 'bridge', type: 'ntag-bridge', device: '/no/such/port' }, sim('sim')]);
+    await flows.status('sim', /^offline: no simulator found$/);
+  });
+
   it('refuses what it cannot do, with a code and a red status', async () => {
     await flows.start([
       site.bridgeNode(),

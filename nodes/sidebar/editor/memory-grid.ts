@@ -4,6 +4,22 @@ import { element, icon } from './dom.js';
 
 const READABLE: Role[] = ['message', 'mirror', 'data'];
 
+/** For someone who has never seen the datasheet. Each fits on one line of the sidebar. */
+const PLAIN_WORDS: Record<Role, string> = {
+  uid: "The tag's serial number, set at the factory.",
+  internal: 'The chip keeps this for itself.',
+  lock: 'Switches that make pages read-only for ever.',
+  cc: 'Tells phones how much the tag can hold.',
+  tlv: 'Marks where the content starts and ends.',
+  message: 'The content, such as a link or a text.',
+  mirror: 'The chip shows its UID or tap count here.',
+  free: 'Room for more content.',
+  data: 'Bytes that phones do not read as content.',
+  config: "The tag's settings.",
+  secret: 'It can be set, but never read.',
+  unknown: 'Its purpose is not known.',
+};
+
 /** Draws a tag's pages, coloured by what each byte is for. The page in view is explained in `explanation`. */
 export function memoryGrid(pages: MappedPage[], explanation: HTMLElement): HTMLElement {
   const grid = element('div', 'ntag-grid', ...pages.map((page) => drawPage(page, explanation)));
@@ -19,7 +35,11 @@ export function legend(pages: MappedPage[]): HTMLElement {
   return element(
     'div',
     'ntag-legend',
-    ...[...roles].map((role) => entry(element('i', `ntag-swatch ntag-role-${role}`), ROLE_NAMES[role])),
+    ...[...roles].map((role) =>
+      Object.assign(entry(element('i', `ntag-swatch ntag-role-${role}`), ROLE_NAMES[role]), {
+        title: PLAIN_WORDS[role],
+      }),
+    ),
     pages.some((page) => page.locked) && entry(icon('lock'), 'Locked'),
     pages.some((page) => page.protected) &&
       entry(element('i', 'ntag-swatch ntag-protected'), 'Needs the password'),
@@ -29,10 +49,12 @@ export function legend(pages: MappedPage[]): HTMLElement {
 function drawPage(page: MappedPage, explanation: HTMLElement): HTMLElement {
   const explain = (byte?: number) => {
     const detail = byte === undefined ? undefined : page.bytes[byte]?.text;
+    const role = page.bytes[byte ?? 0]?.role;
     const lines = [
       element('div', '', element('b', '', `Page ${page.page} `), element('bdi', '', page.text)),
+      role && PLAIN_WORDS[role],
       detail && detail !== page.text && `Byte ${String(byte)}: ${detail}`,
-      page.bytes.some(({ role }) => READABLE.includes(role)) && page.hex && `As text: ${asText(page.hex)}`,
+      page.bytes.some((each) => READABLE.includes(each.role)) && page.hex && `As text: ${asText(page.hex)}`,
     ];
     explanation.replaceChildren(...lines.filter(Boolean).map((line) => element('div', '', line)));
   };
