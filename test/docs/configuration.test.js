@@ -57,7 +57,7 @@ describe('docs/configuration.md', () => {
   });
 
   it('has a sample file that loads', async () => {
-    assert.equal((await load(read('examples/deployment/config.yaml'), surroundings)).mqtt.password, 'c');
+    assert.equal((await load(read('examples/config.yaml'), surroundings)).mqtt.password, 'c');
   });
 });
 

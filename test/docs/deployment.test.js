@@ -10,7 +10,7 @@ import { needsPrograms } from '../support/outside.js';
 import { scratchFolder, stopsAfter } from '../support/scratch.js';
 import { until } from '../support/wait.js';
 
-const unit = fileURLToPath(new URL('../../examples/deployment/ntag2mqtt.service', import.meta.url));
+const unit = fileURLToPath(new URL('../../examples/ntag2mqtt.service', import.meta.url));
 
 describe('docs/deployment.md', () => {
   needsPrograms('systemd-analyze', 'openssl');

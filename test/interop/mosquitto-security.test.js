@@ -11,7 +11,7 @@ import { needsPrograms } from '../support/outside.js';
 import { freePort, scratchFolder, stopsAfter } from '../support/scratch.js';
 import { until } from '../support/wait.js';
 
-const example = (name) => new URL(`../../examples/deployment/${name}`, import.meta.url);
+const example = (name) => new URL(`../../examples/${name}`, import.meta.url);
 const login = (username) => ({ username, password: `${username}-secret` });
 
 describe('a Mosquitto set up from the sample files', () => {

@@ -1,7 +1,7 @@
 // The checks of the Node-RED library's scorecard, apart from its cap on dependencies and its need for a public
 // repository.
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/outputs.js';
 import { examples } from '../support/examples.js';
@@ -21,6 +21,14 @@ describe("the package, by the rules of Node-RED's library", () => {
   it('says which versions of Node-RED and Node.js it runs on', () => {
     assert.match(manifest['node-red'].version, /^>=\d+\.\d+\.\d+$/);
     assert.match(manifest.engines.node, /\d+\.\d+/);
+  });
+
+  it('has no folder among its examples, which the Import dialog would show as empty', () => {
+    const entries = readdirSync(join(root, 'examples'), { withFileTypes: true });
+    assert.deepEqual(
+      entries.filter((entry) => entry.isDirectory()),
+      [],
+    );
   });
 
   it('shows every node in an example', () => {
