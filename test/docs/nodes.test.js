@@ -19,7 +19,18 @@ describe('docs/nodes.md', () => {
     assert.deepEqual(data.records, [{ type: 'url', url: `https://example.com/${uid}` }]);
   });
 
-  for (const name of ['bridge', 'in', 'field', 'read', 'write', 'auth', 'config', 'verify']) {
+  for (const name of [
+    'bridge',
+    'in',
+    'field',
+    'read',
+    'write',
+    'auth',
+    'config',
+    'verify',
+    'provision',
+    'sim',
+  ]) {
     it(`names every property of ntag-${name}`, async () => {
       const { DEFAULTS } = await import(`#nodes/ntag-${name}/settings.js`);
       const text = section(`ntag-${name}`) + ('timeout' in DEFAULTS ? section('Operation nodes') : '');

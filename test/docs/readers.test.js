@@ -44,7 +44,7 @@ describe('docs/troubleshooting.md', () => {
     );
     const source = files.map((file) => read(`daemon/${file}`)).join('\n');
     assert.deepEqual(
-      firstColumn(page, 'message').filter((message) => !source.includes(message)),
+      firstColumn(page, 'Message').filter((message) => !source.includes(message)),
       [],
     );
   });
