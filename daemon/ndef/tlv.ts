@@ -29,34 +29,33 @@ export interface TlvScan {
 
 /** Walks the usable addresses of the data area, stepping over those that control blocks reserve. */
 class Cursor {
-  readonly #reserved = new Set<number>();
-
   constructor(
     private address: number,
     private readonly end: number,
+    private readonly reserved = new Set<number>(),
   ) {}
 
   /** Gives fewer addresses when the area ends first. */
   take(count: number): number[] {
     const taken = [];
     for (; taken.length < count && this.address < this.end; this.address++) {
-      if (!this.#reserved.has(this.address)) taken.push(this.address);
+      if (!this.reserved.has(this.address)) taken.push(this.address);
     }
     return taken;
   }
 
-  rest(): number[] {
-    const here = this.address;
-    const rest = this.take(Infinity);
-    this.address = here;
-    return rest;
+  /** What is left now. It is listed only when asked for, since doing so at every block would be quadratic. */
+  rest(): () => number[] {
+    const [here, reservedSoFar] = [this.address, this.reserved.size];
+    return () =>
+      new Cursor(here, this.end, new Set([...this.reserved].slice(0, reservedSoFar))).take(Infinity);
   }
 
   reserve(type: number, [position = 0, size = 0, pageControl = 0]: number[]): void {
     const first = (position >> 4) * 2 ** (pageControl & 0x0f) + (position & 0x0f);
     const units = size === 0 ? 256 : size;
     const count = type === LOCK_CONTROL ? Math.ceil(units / 8) : units;
-    for (let offset = 0; offset < count; offset++) this.#reserved.add(first + offset);
+    for (let offset = 0; offset < count; offset++) this.reserved.add(first + offset);
   }
 }
 
@@ -66,24 +65,26 @@ export function scanTlvs(read: (address: number) => number, start: number, end: 
   let roomAfterControls = cursor.rest();
   let room = roomAfterControls;
   let strangerAt: number | undefined;
+  const rooms = (chosen: typeof room) => ({ room: chosen(), roomAfterControls: roomAfterControls() });
 
   for (;;) {
     const [typeAt] = cursor.take(1);
     const type = typeAt === undefined ? TERMINATOR : read(typeAt);
     if (type === NULL) continue;
     if (type === TERMINATOR || typeAt === undefined) {
-      if (strangerAt === undefined) return { room, roomAfterControls };
+      if (strangerAt === undefined) return rooms(room);
       const damage = damaged(strangerAt - start, 'is of no known kind, and no message follows it');
-      return { damage, room: roomAfterControls, roomAfterControls };
+      return { damage, ...rooms(roomAfterControls) };
     }
 
-    if (type === NDEF) room = strangerAt === undefined ? [typeAt, ...cursor.rest()] : roomAfterControls;
+    const afterType = cursor.rest();
+    if (type === NDEF) room = strangerAt === undefined ? () => [typeAt, ...afterType()] : roomAfterControls;
     const block = takeBlock(cursor, read);
     if (!block) {
       const damage = damaged(typeAt - start, `runs past the end of the tag's ${end - start} bytes`);
-      return { damage, room: type === NDEF ? room : roomAfterControls, roomAfterControls };
+      return { damage, ...rooms(type === NDEF ? room : roomAfterControls) };
     }
-    if (type === NDEF) return { ndef: block, room, roomAfterControls };
+    if (type === NDEF) return { ndef: block, ...rooms(room) };
 
     if ((type === LOCK_CONTROL || type === MEMORY_CONTROL) && block.content.length === CONTROL_LENGTH) {
       cursor.reserve(type, block.content.map(read));
