@@ -9,7 +9,7 @@ export const MARKER = '7E';
 export const marker = (serial) => MARKER + serial.toString(16).toUpperCase().padStart(8, '0');
 
 const [NULL_TLV, NDEF_TLV, TERMINATOR] = [0x00, 0x03, 0xfe];
-const OTHER_TLVS = [0x01, 0x02, 0xfd];
+const [CONTROL_TLVS, PROPRIETARY_TLV] = [[0x01, 0x02], 0xfd];
 
 /** A simulated tag that tells what it hears, and what it really holds. */
 export class WatchedTag extends SimTag {
@@ -70,7 +70,7 @@ function ndefBlockIn(area) {
     at = start + (isLong ? area[at + 1] * 256 + area[at + 2] : area[at]);
     if (!(at <= area.length)) return undefined;
     if (type === NDEF_TLV) return area.subarray(start, at);
-    sound &&= OTHER_TLVS.includes(type);
+    sound &&= type === PROPRIETARY_TLV || (CONTROL_TLVS.includes(type) && at - start === 3);
   }
   return sound ? new Uint8Array() : undefined;
 }

@@ -79,7 +79,8 @@ function judgeCommand(tally, record, outages) {
   if (command.op === 'write' && results.some(({ ok }) => ok) && !isDeepStrictEqual(message, command.records))
     tally.fault('false successes', story);
   if (message?.length > 0 && !isDeepStrictEqual(message, command.records)) tally.fault('ruined tags', story);
-  const honest = ['NO_TAG', 'TAG_LOST', 'READER_OFFLINE'];
+  const stopped = restartedBetween(sentAt[0], sentAt.at(-1) + command.timeout);
+  const honest = ['NO_TAG', 'TAG_LOST', 'READER_OFFLINE', ...(stopped ? ['CANCELLED'] : [])];
   if (results.some(({ error }) => error && !honest.includes(error.code)))
     tally.fault('false failures', story);
 }

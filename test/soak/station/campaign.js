@@ -43,7 +43,7 @@ export async function stationCampaign({ seed, size: taps }) {
 }
 
 function newVisitor({ random, tally }) {
-  const owner = new Owner(random);
+  const owner = new Owner(random, (tally.done.tags ?? 0) % 50 === 0);
   tally.count('tags');
   return { card: owner.tag, owner, judge: new TagJudge(owner, tally) };
 }

@@ -20,15 +20,15 @@ export class Owner {
   pending;
   retired = false;
 
-  constructor(random) {
+  /** Most tags go unsigned, since signing and checking take longer than all the rest of a tap. */
+  constructor(random, signed) {
     this.random = random;
     this.tag = new WatchedTag({
       chip: random.pick(SIM_CHIPS),
       uid: `04${random.hex(6)}`,
       configApplies: random.pick(TIMINGS),
       blocks: random.pick(['atLimit', 'afterLimit']),
-      // Signing and checking take longer than all the rest of a tap.
-      signature: random.chance(0.01) ? undefined : '00'.repeat(32),
+      signature: signed ? undefined : '00'.repeat(32),
     });
   }
 

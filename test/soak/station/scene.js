@@ -38,10 +38,14 @@ export class Scene {
     const undisturbed = !this.weather.struck(['line', 'reader']);
     const isListening = ({ command, answer, start } = pn532.trace.at(-1)) =>
       command === 'D44A0100' && !answer && (undisturbed || start > quietFrom);
-    await clock
-      .until(() => isListening() && isQuiet(), SETTLES_WITHIN)
-      .catch(() => this.#waiting.size > 0 || tally.fault('taps lost', { stuck: station.status }));
+    const settle = () =>
+      clock
+        .until(() => isListening() && isQuiet(), SETTLES_WITHIN)
+        .catch(() => this.#waiting.size > 0 || tally.fault('taps lost', { stuck: station.status }));
+    await settle();
     await clock.advance(random.between(50, 400));
+    // A tag may have been found at the last moment, with the answer still on its way.
+    await settle();
 
     station.off('event', this.#onEvent);
     pn532.off('exchange', this.#onExchange);
