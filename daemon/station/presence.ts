@@ -7,7 +7,7 @@ import { Visit } from './visit.js';
 export const POLL_INTERVAL = 60;
 /** A tag that has lain this long may lie for days, and is looked for less often to save processor time. */
 const SETTLED_AFTER = 10_000;
-const SETTLED_POLL_INTERVAL = 160;
+const SETTLED_POLL_INTERVAL = 190;
 /** One miss may be a wobble at the edge of the field. */
 const MISSES_TO_LEAVE = 3;
 /** How often a tag that keeps dropping out is read before its tap is reported without content. */

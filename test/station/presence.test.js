@@ -36,7 +36,7 @@ describe('presence', () => {
   it('looks less often for a tag that has settled, and still tells two taps 400 ms apart', async () => {
     const tag = counting();
     const rig = await rigWith(tag);
-    for (let phase = 0; phase < 160; phase += 20) {
+    for (let phase = 0; phase < 220; phase += 5) {
       await rig.clock.advance(11_000 + phase);
       const earlier = rig.pn532.trace.length;
       await rig.clock.advance(1000);

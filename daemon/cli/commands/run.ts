@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { addRunOptions, loadConfig, type RunOptions } from '../config.js';
 import { stopRequested } from '../stop-request.js';
@@ -7,6 +8,8 @@ export function register(program: Command): void {
 }
 
 async function run(options: RunOptions): Promise<void> {
+  // V8 enlarges its young generation at each burst of work, and a daemon that then idles would keep that memory.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const stop = stopRequested();
   try {
     const [config, { startDaemon }] = await Promise.all([loadConfig(options), import('../daemon.js')]);
