@@ -67,10 +67,7 @@ describe('validating a command', () => {
   it('takes 64 KiB and not a byte more', () => {
     const padded = (bytes) => '{"op":"read"}'.padEnd(bytes);
     assert.deepEqual(parseCommand('reader', padded(65_536)), { op: 'read' });
-    assert.throws(
-      () => parseCommand('reader', padded(65_537)),
-      refusal(/too long: the limit is 65536/),
-    );
+    assert.throws(() => parseCommand('reader', padded(65_537)), refusal(/too long: the limit is 65536/));
     const records = [{ type: 'text', text: 'é'.repeat(33_000) }];
     assert.throws(() => validateCommand('reader', { op: 'write', records }), refusal(/limit is 65536/));
   });
