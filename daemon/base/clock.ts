@@ -4,7 +4,7 @@ export interface Clock {
   now(): number;
   /** Milliseconds since some start, for durations. It never jumps. */
   elapsed(): number;
-  /** Calls back once after `ms`, and returns a function that cancels the call. */
+  /** Calls back once after `ms`, or at once if that is past. Returns a function that cancels the call. */
   after(ms: number, callback: () => void): () => void;
 }
 
@@ -12,7 +12,8 @@ export const systemClock: Clock = {
   now: () => Date.now(),
   elapsed: () => performance.now(),
   after(ms, callback) {
-    const timer = setTimeout(callback, ms);
+    // Newer Node versions print a warning for a negative delay.
+    const timer = setTimeout(callback, Math.max(0, ms));
     return () => clearTimeout(timer);
   },
 };

@@ -57,7 +57,7 @@ export class Connection extends EventEmitter<{ session: [Session]; failed: [] }>
     while (!signal.aborted) {
       const start = this.clock.elapsed();
       this.#report(await this.#connectUntilLost().catch((error: unknown) => error));
-      await pause(this.clock, Math.max(0, start + RETRY - this.clock.elapsed()), signal);
+      await pause(this.clock, start + RETRY - this.clock.elapsed(), signal);
     }
   }
 
