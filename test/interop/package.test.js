@@ -67,6 +67,15 @@ describe('the package', function () {
     );
   });
 
+  it('allows every install script that a clone needs, since npm 12 runs no other', () => {
+    const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
+    const scripted = Object.keys(packages).filter((path) => path && packages[path].hasInstallScript);
+    assert.deepEqual(
+      manifest.allowScripts,
+      Object.fromEntries(scripted.map((path) => [path.split('node_modules/').at(-1), true])),
+    );
+  });
+
   describe('from the tarball, without optional dependencies', () => {
     const installed = worksWhenInstalled('tarball', () => [packed.tarball, '--omit=optional']);
 
@@ -84,7 +93,7 @@ describe('the package', function () {
   });
 
   describe('from a git URL', () => {
-    worksWhenInstalled('git', () => [gitUrl]);
+    worksWhenInstalled('git', () => [gitUrl, '--allow-git=all']);
   });
 
   function worksWhenInstalled(name, args) {

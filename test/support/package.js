@@ -27,7 +27,9 @@ export async function copyProject(folder) {
 /** Runs `npm pack` in a copy, with the checkout's tools. Resolves with the tarball's path and the files in it. */
 export async function pack(copy) {
   symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
-  const [{ filename, files }] = JSON.parse((await run('npm', ['pack', '--json'], copy)).stdout);
+  const { stdout } = await run('npm', ['pack', '--json'], copy);
+  // A list before npm 12, and an object by package name since.
+  const [{ filename, files }] = Object.values(JSON.parse(stdout));
   return { tarball: join(copy, filename), files: files.map(({ path }) => path) };
 }
 

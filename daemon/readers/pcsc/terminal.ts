@@ -2,7 +2,14 @@ import { fork, type ChildProcess } from 'node:child_process';
 import type { Clock } from '../../base/clock.js';
 import { Changes } from '../changes.js';
 import type { Report, Request } from './messages.js';
-import { findMissingPart, NO_LIBRARY, NO_SERVICE, noSuchReader, serviceFailed, STUCK } from './troubles.js';
+import {
+  findMissingPart,
+  LIBRARY_NOT_BUILT,
+  NO_SERVICE,
+  noSuchReader,
+  serviceFailed,
+  STUCK,
+} from './troubles.js';
 
 /** Node itself needs seconds to start on a small Raspberry Pi. */
 const START_MS = 20_000;
@@ -100,7 +107,7 @@ export class Terminal extends Changes {
     if (report.type === 'reader') ({ name: this.name, atr: this.atr } = report);
     if (report.type === 'failed') {
       const reasons = {
-        library: NO_LIBRARY,
+        library: LIBRARY_NOT_BUILT,
         service: serviceFailed(report.detail),
         unplugged: `${this.name || 'The PC/SC reader'} was unplugged, or the PC/SC service has stopped.`,
       };

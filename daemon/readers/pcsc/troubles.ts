@@ -3,12 +3,19 @@ import { connect } from 'node:net';
 
 const LINUX = process.platform === 'linux';
 
-export const NO_LIBRARY =
+const GET_BUILD_TOOLS = LINUX
+  ? 'Run "sudo apt install pcscd libpcsclite-dev build-essential python3"'
+  : 'Install a C++ compiler and Python';
+
+const NO_LIBRARY =
   'PC/SC readers need the optional package nfc-pcsc, which is missing or could not be built. ' +
-  (LINUX
-    ? 'Run "sudo apt install pcscd libpcsclite-dev build-essential python3"'
-    : 'Install a C++ compiler and Python') +
-  ', then install ntag2mqtt again.';
+  `${GET_BUILD_TOOLS}, then install ntag2mqtt again.`;
+
+export const LIBRARY_NOT_BUILT =
+  `PC/SC readers need the optional package nfc-pcsc, which is not built for this Node.js. ${GET_BUILD_TOOLS}. ` +
+  'Then, in the folder where you installed ntag2mqtt, run "npm install-scripts approve @pokusew/pcsclite" ' +
+  '(from npm 12 on) and "npm rebuild". For a global install, run ' +
+  '"npm rebuild --global --allow-scripts=@pokusew/pcsclite @pokusew/pcsclite".';
 
 export const NO_SERVICE = LINUX
   ? 'pcscd is not running. Install it (sudo apt install pcscd) and start it (sudo systemctl enable --now pcscd.socket).'

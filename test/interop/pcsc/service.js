@@ -123,7 +123,10 @@ describe('the PC/SC service', () => {
     await stopLater(startPcscd(NAME));
     const folder = await stopLater(scratchFolder());
     const hook = join(folder.path, 'hide.cjs');
-    for (const hidden of ['nfc-pcsc', 'bindings']) {
+    for (const [hidden, cure] of [
+      ['nfc-pcsc', /install ntag2mqtt again/],
+      ['bindings', /approve @pokusew\/pcsclite.*npm rebuild/],
+    ]) {
       writeFileSync(
         hook,
         `const Module = require('node:module'), resolve = Module._resolveFilename;
@@ -132,6 +135,7 @@ describe('the PC/SC service', () => {
       const env = { NODE_OPTIONS: `--require ${hook}` };
       const { stdout } = await runCli(['doctor', '--reader', 'pcsc:', '--listen-port', '0'], { env });
       assert.match(stdout, /PROBLEM.*nfc-pcsc.*libpcsclite-dev/, hidden);
+      assert.match(stdout, cure);
     }
   });
 });
