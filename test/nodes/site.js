@@ -27,9 +27,10 @@ export class Site {
     return this;
   }
 
+  /** Also after a start that was skipped or failed half way. */
   async stop() {
-    await this.mqtt.stop();
-    await this.daemon.stop();
+    await this.mqtt?.stop();
+    await this.daemon?.stop();
   }
 
   /** The ntag-bridge node that leads here. */
