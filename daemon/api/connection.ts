@@ -94,6 +94,7 @@ const CURES: [RegExp, string][] = [
   [/ENOTFOUND|EAI_AGAIN/, 'its host name is not known. Check the address'],
   [/not authorized|bad user ?name/i, 'it refused the login. Check the user name and password'],
   [/protocol version/i, 'it does not speak this version of MQTT'],
+  [/(retain|QoS) not supported/i, 'it lacks a feature that we need. Allow QoS 1 and retained messages'],
   [/ALTNAME/, 'its certificate is for another name. Use the name in the certificate'],
   [/SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/, 'its certificate is not trusted. Give the CA that signed it'],
   [/CERTIFICATE_REQUIRED/, 'it asks for a client certificate. Give one, with its key'],

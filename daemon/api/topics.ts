@@ -6,6 +6,8 @@ export const NAME_PATTERN = '^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$';
 export const TOPIC_PATTERN = '^[A-Za-z0-9_.-]+(?:/[A-Za-z0-9_.-]+)*$';
 /** The level under the base where MQTT 5 response topics live. No bridge may have this name. */
 export const REPLY_LEVEL = 'reply';
+/** Mosquitto passes on a response topic of over 200 levels, but hangs up on whoever publishes to it. */
+export const MAX_REPLY_TOPIC_BYTES = 200;
 
 export const DEVICE_KINDS = ['reader', 'field', 'sim'] as const;
 export type DeviceKind = (typeof DEVICE_KINDS)[number];
@@ -50,6 +52,10 @@ export class Topics {
 
   /** Whether a result may be copied there. Anywhere else, a sender could borrow the daemon's rights. */
   isReply(topic: string): boolean {
-    return topic.startsWith(`${this.base}/${REPLY_LEVEL}/`) && !/[+#\p{Cc}]/u.test(topic);
+    return (
+      topic.startsWith(`${this.base}/${REPLY_LEVEL}/`) &&
+      new TextEncoder().encode(topic).length <= MAX_REPLY_TOPIC_BYTES &&
+      !/[+#\p{Cc}]/u.test(topic)
+    );
   }
 }

@@ -5,7 +5,7 @@ import { KIND_NAMES } from '../api/directory.js';
 import { NtagError } from '../api/errors.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
-import type { DeviceAddress } from '../api/topics.js';
+import { type DeviceAddress, MAX_REPLY_TOPIC_BYTES } from '../api/topics.js';
 import { parseCommand } from '../api/validate.js';
 import { CommandMemory } from './command-memory.js';
 import { type AnyDevice, type BridgeContext, findDevice } from './context.js';
@@ -19,10 +19,13 @@ import type { Session } from './session.js';
  * is dropped on its way still arrives; it only could not be sent again.
  */
 const RESULT_LIMITS = { size: 10_000, window: 50_000 };
+/** A broker may hang up on a topic that a sender made up, and would do so on every new connection. */
+const TRIES_ON_A_SENDERS_TOPIC = 2;
 
 interface Answer {
   topic: string;
   result: Result;
+  triesLeft: number;
   properties?: { correlationData: Buffer };
 }
 
@@ -33,8 +36,11 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
   readonly #memories = new Map<AnyDevice, CommandMemory>();
   readonly #running = new Set<Promise<void>>();
   readonly #answers = new DeliveryQueue<Answer>(RESULT_LIMITS, {
-    send: (session, { topic, result, properties }, maxBytes) =>
-      session.publish(topic, resultPayload(result, maxBytes), { properties }),
+    send: (session, { topic, result, properties }, maxBytes) => {
+      const room = maxBytes - (properties?.correlationData.length ?? 0);
+      return session.publish(topic, resultPayload(result, room), { properties });
+    },
+    givesUp: (answer) => --answer.triesLeft === 0,
   });
 
   constructor(private readonly context: BridgeContext) {
@@ -101,7 +107,8 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
 
   #answer(address: DeviceAddress, result: Result, request: IPublishPacket['properties']): void {
     const { topics, log } = this.context;
-    this.#answers.add({ topic: topics.device(address, 'result'), result });
+    const triesLeft = findDevice(this.context, address) ? Infinity : TRIES_ON_A_SENDERS_TOPIC;
+    this.#answers.add({ topic: topics.device(address, 'result'), result, triesLeft });
     log.debug(
       { [address.kind]: address.name, op: result.op, error: result.error?.code },
       'Answered a command.',
@@ -113,10 +120,14 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
       this.#answers.add({
         topic: responseTopic,
         result,
+        triesLeft: TRIES_ON_A_SENDERS_TOPIC,
         properties: correlationData && { correlationData },
       });
     } else {
-      log.warn({}, `A response topic is ignored, because it is not under ${topics.base}/reply/.`);
+      log.warn(
+        {},
+        `A response topic is ignored. It must be under ${topics.base}/reply/, with at most ${MAX_REPLY_TOPIC_BYTES} bytes.`,
+      );
     }
   }
 }

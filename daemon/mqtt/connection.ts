@@ -20,6 +20,9 @@ export interface Login {
 /** From the start of one attempt to the start of the next, at least. */
 const RETRY = 1000;
 const MIN_KEEPALIVE_SECONDS = 10;
+/** MQTT 3.1.1 has no code with which a broker could refuse our last will. */
+const CLOSED_AT_LOGIN =
+  'it closed the connection at the login. Check the port, whether it needs TLS, and that it allows QoS 1 and retained messages';
 
 /**
  * Keeps a session with the broker. Each has a new client and a clean start, so the broker keeps no command for
@@ -82,8 +85,9 @@ export class Connection extends EventEmitter<{ session: [Session]; failed: [] }>
       this.emit('session', this.#session);
     });
     await new Promise<void>((resolve) => client.once('close', resolve));
+    const wasWelcomed = this.#session !== undefined;
     this.#session = undefined;
-    return cause ?? new Error('it closed the connection');
+    return cause ?? new Error(wasWelcomed ? 'it closed the connection' : CLOSED_AT_LOGIN);
   }
 
   #report(cause: unknown): void {

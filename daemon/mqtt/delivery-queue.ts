@@ -14,7 +14,9 @@ export interface QueueLimits {
 export interface Courier<Item> {
   /** Resolves with true once the broker has the item. A message longer than `maxBytes` must be cut down. */
   send(session: Session, item: Item, maxBytes: number): Promise<boolean>;
-  /** The item has left the queue: delivered, or dropped to make room. */
+  /** Asked each time that a session ends with the item on its way. By default it is sent again. */
+  givesUp?(item: Item): boolean;
+  /** The item has left the queue: delivered, given up, or dropped to make room. */
   done?(item: Item, delivered: boolean): void;
 }
 
@@ -77,7 +79,8 @@ export class DeliveryQueue<Item> {
       const isSuspect = (this.#stuck?.hangUps ?? 0) >= HANG_UPS_TO_SHRINK;
       void this.courier.send(session, item, isSuspect ? SAFE_BYTES : session.maxPayload).then((delivered) => {
         if (!delivered) {
-          this.#noteHangUp(item);
+          if (this.courier.givesUp?.(item)) this.#finish(item, false);
+          else this.#noteHangUp(item);
           return;
         }
         if (session === this.#session) this.#onTheWay--;

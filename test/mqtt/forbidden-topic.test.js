@@ -1,0 +1,42 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { Aedes } from 'aedes';
+import { BRIDGE, READER, startHall } from '../support/hall.js';
+import { stopsAfter } from '../support/scratch.js';
+import { until } from '../support/wait.js';
+
+/** MQTT 3.1.1 lets a broker close the connection of a client that publishes where it may not (3.3.5-2). */
+async function startBrokerThatForbids(forbidden) {
+  let hangUps = 0;
+  const aedes = await Aedes.createBroker({
+    authorizePublish(_, { topic }, done) {
+      if (topic === forbidden) hangUps++;
+      done(topic === forbidden ? new Error('forbidden') : null);
+    },
+  });
+  const server = createServer(aedes.handle).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  return {
+    url: `mqtt://127.0.0.1:${server.address().port}`,
+    hangUps: () => hangUps,
+    stop: () => new Promise((resolve) => aedes.close(() => server.close(resolve))),
+  };
+}
+
+describe('a broker that hangs up on a forbidden topic', () => {
+  const using = stopsAfter();
+
+  it('is not sent the answer to a misaddressed command for ever', async () => {
+    const broker = await using(startBrokerThatForbids(`${BRIDGE}/reader/mian/result`));
+    const { daemon, mqtt } = await startHall(using, { mqtt: { url: broker.url } });
+    await mqtt.publish(`${BRIDGE}/reader/mian/command`, { op: 'info' });
+    await until(() => daemon.log().match(/Connected to the broker/g).length >= 3, 'a third connection');
+
+    await until(async () => {
+      await mqtt.publish(`${READER}/command`, { id: 'next', op: 'info', timeout: 0 });
+      return mqtt.on(`${READER}/result`).length > 0;
+    }, 'the next result');
+    assert.equal(broker.hangUps(), 2);
+  }).timeout(30_000);
+});
