@@ -1,6 +1,7 @@
 // `serialport` sends every read and write through Node's thread pool, which takes most of the processor time
 // of a round trip. Outside Windows its port is a descriptor that never blocks, so we can use that directly.
 import { readSync, writeSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
 
 /** What `serialport`'s open port has on Linux and macOS. */
 export interface Descriptor {
@@ -10,6 +11,7 @@ export interface Descriptor {
 }
 
 const CHUNK_SIZE = 1024;
+const FULL_PORT_RETRY_MS = 2;
 const TRY_AGAIN = ['EAGAIN', 'EWOULDBLOCK', 'EINTR'];
 
 export function hasDescriptor<Port extends object>(port: Port | undefined): port is Port & Descriptor {
@@ -33,6 +35,19 @@ export function readUntilEnd(port: Descriptor, data: (bytes: Uint8Array) => void
 /** Gives the bytes that the port did not take at once. */
 export function writeAtOnce(port: Descriptor, bytes: Uint8Array): Uint8Array {
   return bytes.subarray(transfer(port, (fd) => writeSync(fd, bytes)) ?? 0);
+}
+
+/**
+ * Rejects if the port is closed or lost first. It waits on a timer, because the poller watches only for the
+ * event that was asked for last: a waiting write and the reading would each cancel the other.
+ */
+export async function writeWhenReady(port: Descriptor, bytes: Uint8Array): Promise<void> {
+  for (let offset = 0; offset < bytes.length;) {
+    const count = transfer(port, (fd) => writeSync(fd, bytes, offset));
+    if (count === undefined) throw new Error('The port is closed.');
+    if (count === 0) await delay(FULL_PORT_RETRY_MS);
+    offset += count;
+  }
 }
 
 /** How many bytes were moved, which is none if the port was not ready. Undefined if it is closed or has hung up. */

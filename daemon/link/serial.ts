@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { messageOf, NtagError } from '../api/errors.js';
 import type { Port, PortListener } from '../base/port.js';
-import { hasDescriptor, readUntilEnd, writeAtOnce } from './descriptor.js';
+import { hasDescriptor, readUntilEnd, writeAtOnce, writeWhenReady } from './descriptor.js';
 
 const LAST_BYTES_MS = 200;
 
@@ -52,7 +52,7 @@ export async function openSerialPort(path: string, listener: PortListener): Prom
       const copy = Buffer.from(rest);
       waitingWrites++;
       written = written
-        .then(() => serial.port?.write(copy))
+        .then(() => (descriptor ? writeWhenReady(descriptor, copy) : serial.port?.write(copy)))
         .catch(lose)
         .finally(() => waitingWrites--);
     },

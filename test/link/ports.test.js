@@ -69,6 +69,28 @@ describe('ports', () => {
     });
   }
 
+  it('hear a serial device while a write waits for it, and then finish the write', async () => {
+    const server = createServer({ pauseOnConnect: true });
+    const connected = once(server, 'connection');
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const pty = await ptyTo(server.address().port);
+    const [device] = await connected;
+    device.on('error', () => undefined);
+    await stopLater({ stop: () => pty.close().then(() => server.close()) });
+    const { port, heard } = await open(pty.path);
+
+    // More than the pty and the sockets behind it hold.
+    const size = 12_000_000;
+    port.write(new Uint8Array(size));
+    for (let count = 1; count <= 100; count++) {
+      device.write(Uint8Array.of(count));
+      await until(() => heard.length === count);
+    }
+    let received = 0;
+    device.on('data', (bytes) => (received += bytes.length)).resume();
+    await until(() => received === size, 'the rest of the write', 50_000);
+  }).timeout(60_000);
+
   it('say why they cannot be opened', async () => {
     const folder = await stopLater(scratchFolder());
     const file = join(folder.path, 'file');
