@@ -22,6 +22,7 @@ export class Link {
   problem: NtagError | undefined;
   readonly #mqtt: MqttClient;
   readonly #subscriptions = new Map<string, Promise<boolean>>();
+  readonly #retainedTopics = new Set<string>();
   #lastError: unknown;
   #closed = false;
 
@@ -36,7 +37,10 @@ export class Link {
     this.#mqtt.on('connect', () => void this.#opened());
     this.#mqtt.on('error', (error) => (this.#lastError = error));
     this.#mqtt.on('close', () => this.#lost());
-    this.#mqtt.on('message', (topic, payload, { retain }) => listener.message(topic, payload, retain));
+    this.#mqtt.on('message', (topic, payload, { retain }) => {
+      if (retain) this.#retainedTopics.add(topic);
+      listener.message(topic, payload, retain);
+    });
   }
 
   /** The link can carry a command a moment before it is up, as soon as the first statuses come in. */
@@ -83,8 +87,7 @@ export class Link {
         this.#report(refusal);
         return;
       }
-      // One more round trip lets Mosquitto's retained statuses in. The embedded broker may send some later still.
-      await this.#mqtt.unsubscribeAsync('ntag2mqtt/none');
+      await this.#awaitRetained();
     } catch {
       return; // Lost again, which #lost reports.
     }
@@ -93,8 +96,18 @@ export class Link {
     this.listener.up();
   }
 
+  /** MQTT does not mark the last retained message, so this waits for a round trip that brings no new one. */
+  async #awaitRetained(): Promise<void> {
+    let known;
+    do {
+      known = this.#retainedTopics.size;
+      await this.#mqtt.unsubscribeAsync('ntag2mqtt/none');
+    } while (this.#retainedTopics.size > known);
+  }
+
   #lost(): void {
     this.#subscriptions.clear();
+    this.#retainedTopics.clear();
     // The library would send these on the next connection, long after their senders were told of the failure.
     for (const id of Object.keys(this.#mqtt.outgoing)) this.#mqtt.removeOutgoingMessage(Number(id));
     const { url } = this.broker;

@@ -76,7 +76,7 @@ export class LiveDirectory implements Directory {
     return [...this.#devices.values()]
       .filter(({ address }) => address.kind === kind)
       .flatMap(({ address }) => this.device({ ...address, kind }) ?? [])
-      .sort((a, b) => pathOf(a).localeCompare(pathOf(b)));
+      .sort(byPath);
   }
 
   device<Kind extends DeviceKind>(address: DeviceAddress & { kind: Kind }): DeviceEntry<Kind> | undefined {
@@ -128,7 +128,11 @@ function keyOf(address: DeviceAddress): string {
   return `${address.kind}/${pathOf(address)}`;
 }
 
+function byPath(a: DeviceAddress, b: DeviceAddress): number {
+  return pathOf(a).localeCompare(pathOf(b));
+}
+
 function listOf(devices: DeviceAddress[]): string {
   const more = devices.length > 10 ? ` and ${devices.length - 10} more` : '';
-  return devices.slice(0, 10).map(pathOf).join(', ') + more;
+  return [...devices].sort(byPath).slice(0, 10).map(pathOf).join(', ') + more;
 }

@@ -11,7 +11,7 @@ import type { TargetOptions } from './options.js';
 import { note } from './output.js';
 import type { Session } from './session.js';
 
-/** Brokers do not say when the last retained status has been sent, so a missing device gets this long. */
+/** A daemon may be starting, or a broker slow with its retained statuses, so a missing device gets this long. */
 const DISCOVERY_TIME = 2000;
 const DISCOVERY_STEP = 25;
 
