@@ -6,8 +6,9 @@ export function sidebarOf(page) {
   return {
     part,
     async open() {
-      await page.click('#red-ui-sidebar .red-ui-tab-link-button-menu');
-      await page.click('#red-ui-tabs-menu-option-ntag2mqtt');
+      await page.click('#red-ui-header-button-sidemenu');
+      await page.hover('#menu-item-view-menu');
+      await page.click('#menu-item-view-menu-ntag2mqtt');
     },
     tag: (uid) => part(`.ntag-tag[title*="${uid}"]`),
     memoryPage: (number) => part(`.ntag-page[data-page="${number}"]`),

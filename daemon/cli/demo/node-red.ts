@@ -8,7 +8,7 @@ import type { NodeRedApp } from 'node-red';
 import { messageOf, NtagError } from '../../api/errors.js';
 import { demoFlows } from './flows.js';
 import { HOST, listen } from './listen.js';
-import { flowFileIn, nodeRedSettings, packageRoot } from './settings.js';
+import { flowFileIn, nodeRedSettings, packageRoot, SIDEBAR_LAYOUT } from './settings.js';
 
 export interface RunningNodeRed {
   port: number;
@@ -62,8 +62,7 @@ export async function startNodeRed(
 
 /** Deploys the examples and puts the NFC sidebar first, which opens it. From then on both are the user's. */
 async function furnish(RED: NodeRedApp): Promise<void> {
-  const sidebar = { order: ['ntag2mqtt', 'debug', 'help', 'info'] };
-  await RED.runtime.settings.updateUserSettings({ settings: { editor: { sidebar } } });
+  await RED.runtime.settings.updateUserSettings({ settings: { editor: { sidebar: SIDEBAR_LAYOUT } } });
   const flows = { flows: demoFlows(join(packageRoot, 'examples')), credentials: undefined as never };
   await RED.runtime.flows.setFlows({ flows });
 }

@@ -54,3 +54,20 @@ function credentialSecretIn(userDir: string): string {
     throw new NtagError('BAD_REQUEST', `The demo cannot keep its flows: ${cause}. Give another --data-dir.`);
   }
 }
+
+/** Node-RED 4 reads `order`, and 5 reads `state`. A `state` of another version gives way to the default layout. */
+export const SIDEBAR_LAYOUT = {
+  order: ['ntag2mqtt', 'debug', 'help', 'info'],
+  state: {
+    v: 4,
+    tabs: [],
+    primary: {
+      top: { tabs: ['ntag2mqtt', 'debug', 'help', 'info', 'config', 'context'], active: 'ntag2mqtt' },
+      bottom: { tabs: [], hidden: true },
+    },
+    secondary: {
+      top: { tabs: ['palette', 'explorer'], active: 'palette' },
+      bottom: { tabs: [], hidden: true },
+    },
+  },
+};
