@@ -27,7 +27,9 @@ describe('Client: finding what is on the broker', () => {
     rig.peer = await rig.own(connectTo(url));
     await knowsAllWhenReady();
   });
+});
 
+describe('the directory, with several readers to choose from', () => {
   for (const arrived of [[], ['main'], ['desk'], ['main', 'desk']]) {
     it(`lists the choices by name when the statuses of [${arrived}] have arrived`, () => {
       const directory = new LiveDirectory();
