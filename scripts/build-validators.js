@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
-import { root, writeOutput } from './outputs.js';
+import { keepOutput, root, writeOutput } from './outputs.js';
 
 const api = join(root, 'dist/daemon/api');
 const output = join(api, 'validators.js');
@@ -79,3 +79,4 @@ const header = `// Built from the schemas by scripts/build-validators.js. Inputs
 if (!existsSync(output) || !readFileSync(output, 'utf8').startsWith(header)) {
   writeOutput(output, header + (await compile()));
 }
+keepOutput(output);

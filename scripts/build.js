@@ -1,6 +1,6 @@
 // Compiles the source into dist/, file for file. Types are checked apart from this, by `npm run check`.
 import { build } from 'esbuild';
-import { filesIn, root, writeOutput } from './outputs.js';
+import { filesIn, removeStaleOutputs, root, writeOutput } from './outputs.js';
 
 const runsInNode = (file) => file.endsWith('.ts') && !file.endsWith('.d.ts') && !/\beditor\b/.test(file);
 
@@ -12,9 +12,12 @@ const { outputFiles } = await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
+  sourcemap: true,
+  sourcesContent: false,
   write: false,
 });
 for (const file of outputFiles) writeOutput(file.path, file.contents);
 
 await import('./build-validators.js');
 await import('./build-editor.js');
+removeStaleOutputs();
