@@ -7,7 +7,7 @@ import {
   explainBrokerError,
   redactUrl,
 } from './connection.js';
-import { NtagError } from './errors.js';
+import { NtagError } from '../base/errors.js';
 
 export interface LinkListener {
   up(): void;

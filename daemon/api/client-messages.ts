@@ -2,7 +2,7 @@
 // schemas are not used: a newer bridge may send a chip or record type that this client has never heard of.
 import type { StatusOf } from './directory.js';
 import type { FieldEvent, TagEvent } from './events.js';
-import { fieldsOf, isObject } from './json.js';
+import { fieldsOf, isObject } from '../base/json.js';
 import type { Result } from './results.js';
 import type { BridgeStatus } from './status.js';
 import type { DeviceAddress, DeviceKind } from './topics.js';

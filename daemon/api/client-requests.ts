@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { NtagError } from './errors.js';
+import { NtagError } from '../base/errors.js';
 import { pathOf } from './directory.js';
 import { DEFAULT_TIMEOUT, MAX_COMMAND_BYTES, MAX_TIMEOUT, MAX_WAITING_COMMANDS } from './limits.js';
 import { failure } from './outcome.js';

@@ -1,6 +1,6 @@
 import type { FieldCommand, ReaderCommand } from './commands.js';
 import type { BrokerOptions } from './connection.js';
-import type { ErrorInfo, NtagError } from './errors.js';
+import type { ErrorInfo, NtagError } from '../base/errors.js';
 import type { FieldEvent, TagEvent } from './events.js';
 import type { DataOf, DryRun, Result, resultData } from './results.js';
 import type { SimCommand, SimDataOf } from './sim.js';

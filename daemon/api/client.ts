@@ -5,7 +5,7 @@ import { type Message, readMessage } from './client-messages.js';
 import { cancelled, Requests } from './client-requests.js';
 import type { ClientEvents, ClientOptions, Command, ResultOf, SendOptions } from './client-types.js';
 import { type Directory, isListed, KIND_NAMES, LiveDirectory } from './directory.js';
-import { NtagError } from './errors.js';
+import { NtagError } from '../base/errors.js';
 import { failure } from './outcome.js';
 import { type DeviceAddress, Topics } from './topics.js';
 

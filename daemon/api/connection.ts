@@ -1,7 +1,7 @@
 // The one way in which the daemon and its clients reach a broker.
 import { Socket } from 'node:net';
 import mqtt, { type IClientOptions, type MqttClient } from 'mqtt';
-import { messageOf, NtagError } from './errors.js';
+import { messageOf, NtagError } from '../base/errors.js';
 
 /** Certificates and keys as PEM contents, not as paths. */
 export interface TlsOptions {

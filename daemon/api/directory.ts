@@ -1,4 +1,4 @@
-import { NtagError } from './errors.js';
+import { NtagError } from '../base/errors.js';
 import type { SimStatus } from './sim.js';
 import type { BridgeStatus, FieldStatus, ReaderStatus } from './status.js';
 import type { DeviceAddress, DeviceKind } from './topics.js';

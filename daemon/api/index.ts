@@ -1,12 +1,12 @@
 // What `import … from 'ntag2mqtt'` gives. Every name here is a promise: add with care, and never take away.
 export { Client } from './client.js';
-export { NtagError } from './errors.js';
+export { NtagError } from '../base/errors.js';
 
 export type { ClientEvents, ClientOptions, Command, ResultOf, SendOptions } from './client-types.js';
 export type { FieldCommand, ReaderCommand } from './commands.js';
 export type { TlsOptions } from './connection.js';
 export type { BridgeEntry, DeviceEntry, Directory } from './directory.js';
-export type { ErrorCode, ErrorInfo } from './errors.js';
+export type { ErrorCode, ErrorInfo } from '../base/errors.js';
 export type { ArrivedEvent, FieldEvent, LeftEvent, TagEvent } from './events.js';
 export type { NdefRecord } from './records.js';
 export type { Result } from './results.js';

@@ -1,4 +1,4 @@
-import { NtagError } from './errors.js';
+import { NtagError } from '../base/errors.js';
 import type { Result } from './results.js';
 
 export function success(command: { id: string; op: string }, data: object): Result {

@@ -1,5 +1,5 @@
 import Type, { type Static } from 'typebox';
-import { ERROR_CODES, type ErrorInfo } from './errors.js';
+import { ERROR_CODES, type ErrorInfo } from '../base/errors.js';
 import { NdefRecord } from './records.js';
 import { Flag, Nullable } from './schema.js';
 import { ChipName, Dump, Originality, TagConfig, TagInfo } from './tag.js';

@@ -1,7 +1,7 @@
 // Building blocks of the schemas. What comes in is closed, so that a misspelt field is refused; what goes
 // out is open, so that a later release can add fields.
 import Type, { type Static, type TObject, type TProperties, type TSchema } from 'typebox';
-import { hexPattern } from './bytes.js';
+import { hexPattern } from '../base/bytes.js';
 
 export function Closed<Properties extends TProperties>(properties: Properties, description?: string) {
   return Type.Object(properties, { additionalProperties: false, ...(description && { description }) });

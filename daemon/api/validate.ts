@@ -1,8 +1,8 @@
 // Checks what comes in. Each function gives the value back, typed, or throws BAD_REQUEST naming the field.
 import type { FieldCommand, ReaderCommand } from './commands.js';
-import { NtagError } from './errors.js';
-import { check, type Validator } from './faults.js';
-import { parseJson } from './json.js';
+import { NtagError } from '../base/errors.js';
+import { check, type Validator } from './validation-errors.js';
+import { parseJson } from '../base/json.js';
 import { MAX_COMMAND_BYTES, MAX_NESTING } from './limits.js';
 import type { NdefRecord } from './records.js';
 import type { SimCommand } from './sim.js';

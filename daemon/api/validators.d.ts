@@ -1,7 +1,7 @@
 // The types of what scripts/build-validators.js compiles from the schemas.
 import type { FieldCommand, ReaderCommand } from './commands.js';
 import type { ConfigFile } from './config.js';
-import type { Validator } from './faults.js';
+import type { Validator } from './validation-errors.js';
 import type { NdefRecord } from './records.js';
 import type { SimCommand } from './sim.js';
 import type { DumpInput } from './tag.js';

@@ -1,5 +1,5 @@
 import { redactUrl } from '../api/connection.js';
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import { Topics } from '../api/topics.js';
 import { systemClock as clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';

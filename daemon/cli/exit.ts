@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { hasCode, messageOf } from '../api/errors.js';
+import { hasCode, messageOf } from '../base/errors.js';
 
 const FAILED = 1;
 const BAD_USAGE = 2;

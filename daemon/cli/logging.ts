@@ -1,6 +1,6 @@
 import { pino } from 'pino';
-import { fieldsOf } from '../api/json.js';
-import { terminalText } from '../api/text.js';
+import { fieldsOf } from '../base/json.js';
+import { terminalText } from '../base/text.js';
 import type { Log } from '../base/log.js';
 import type { LogSettings } from './config/settings.js';
 

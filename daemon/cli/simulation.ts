@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import { MAX_WAITING_COMMANDS } from '../api/limits.js';
 import { failure, success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { SimCommand, SimDataOf, SimStatus } from '../api/sim.js';
 import { pause, type Clock } from '../base/clock.js';
-import type { Accepted, Device, DeviceEvents } from '../base/device.js';
+import type { Accepted, Device, DeviceEvents } from '../api/device.js';
 import type { OpenPort } from '../base/port.js';
 import { isChip, SimBoard, SimField, SimPhone, SimPn532, type SimCard, type SimTag } from '../sim/index.js';
 import { recordsIn } from './sim/content.js';

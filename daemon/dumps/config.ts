@@ -1,4 +1,4 @@
-import { fromHex } from '../api/bytes.js';
+import { fromHex } from '../base/bytes.js';
 import type { TagConfig } from '../api/tag.js';
 import type { Chip } from '../ntag/chips.js';
 import { decodeConfig } from '../ntag/config.js';

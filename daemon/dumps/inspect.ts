@@ -1,6 +1,6 @@
 // What `inspect --json` prints: all that `info` and `read` would say of the tag that a dump was taken from.
-import { fromHex } from '../api/bytes.js';
-import { hasCode, type ErrorInfo } from '../api/errors.js';
+import { fromHex } from '../base/bytes.js';
+import { hasCode, type ErrorInfo } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import type { TagInfo } from '../api/tag.js';
 import { decodeMessage } from '../ndef/message.js';

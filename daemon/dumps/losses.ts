@@ -1,5 +1,5 @@
 // What a conversion lost is found by reading its file back, so that no writer can forget to say.
-import { hasCode } from '../api/errors.js';
+import { hasCode } from '../base/errors.js';
 import { chipByName } from '../ntag/chips.js';
 import { namePages } from '../ntag/locks.js';
 import { configIn } from './config.js';

@@ -1,6 +1,6 @@
 // Any dump file → a dump. The format is told by the content, since names get changed and two formats share one.
-import { isObject, parseJson } from '../api/json.js';
-import { decodeText, isText } from '../api/text.js';
+import { isObject, parseJson } from '../base/json.js';
+import { decodeText, isText } from '../base/text.js';
 import { readBinary } from './formats/binary.js';
 import { isEml, readEml } from './formats/eml.js';
 import { isFlipper, readFlipper } from './formats/flipper.js';

@@ -1,6 +1,6 @@
 // What `inspect` prints for a person.
-import { fromHex } from '../api/bytes.js';
-import { terminalText } from '../api/text.js';
+import { fromHex } from '../base/bytes.js';
+import { terminalText } from '../base/text.js';
 import { namePages } from '../ntag/locks.js';
 import { FORMAT_TITLES } from './format-names.js';
 import { inspectDump, type Inspection } from './inspect.js';

@@ -1,6 +1,6 @@
 // A dump file in two stages: what it says (Saved), and what we make of that (DumpFile).
-import { fromHex, toHex } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { fromHex, toHex } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
 import type { Dump, Mirror } from '../api/tag.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
 import { MAX_PAGES } from '../ntag/image.js';

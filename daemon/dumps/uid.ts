@@ -1,5 +1,5 @@
 // Pages 0 to 2 hold the UID, with a check byte after its third and its seventh byte (ISO/IEC 14443-3).
-import { fromHex } from '../api/bytes.js';
+import { fromHex } from '../base/bytes.js';
 import type { Pages } from './saved.js';
 
 const CASCADE_TAG = 0x88;

@@ -1,4 +1,4 @@
-import { messageOf } from '../api/errors.js';
+import { messageOf } from '../base/errors.js';
 import { pause } from '../base/clock.js';
 import { type BoardOptions, Connection } from './connection.js';
 import type { PinListener } from './protocol.js';

@@ -6,7 +6,7 @@ import type { FieldEvent } from '../api/events.js';
 import type { Result } from '../api/results.js';
 import type { FieldStatus } from '../api/status.js';
 import { type Clock, timestamp } from '../base/clock.js';
-import type { Accepted, Device, DeviceEvents } from '../base/device.js';
+import type { Accepted, Device, DeviceEvents } from '../api/device.js';
 import type { Log } from '../base/log.js';
 import type { Board } from './board.js';
 import { type Change, HoldOff } from './hold-off.js';

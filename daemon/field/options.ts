@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import { type DeviceUrl, parseDeviceUrl, refuseUnknownParams } from '../link/url.js';
 import { firmata } from './firmata/protocol.js';
 import { ntagfd } from './ntagfd/protocol.js';

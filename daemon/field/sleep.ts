@@ -1,10 +1,10 @@
 import type { FieldCommand } from '../api/commands.js';
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import { DEFAULT_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
 import { failure, success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';
-import type { Accepted } from '../base/device.js';
+import type { Accepted } from '../api/device.js';
 
 /** The least that a board which is online gets to confirm a command, whatever its `timeout`. */
 const CONFIRM_TIME = 2000;

@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { OpenPort } from '../base/port.js';
 import { openSerialPort } from './serial.js';
 import { openTcpPort } from './tcp.js';

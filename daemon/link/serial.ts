@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { messageOf, NtagError } from '../api/errors.js';
+import { messageOf, NtagError } from '../base/errors.js';
 import type { Port, PortListener } from '../base/port.js';
 import { hasDescriptor, readUntilEnd, writeAtOnce, writeWhenReady } from './descriptor.js';
 

@@ -1,5 +1,5 @@
 import { connect } from 'node:net';
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { Port, PortListener } from '../base/port.js';
 
 const CONNECT_MS = 1500;

@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 
 interface Parsed {
   /** What follows the `?`. Each kind of device knows its own. */

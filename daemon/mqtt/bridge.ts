@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import { timestamp } from '../base/clock.js';
 import type { DataDirectory } from '../store/data-directory.js';
 import { EventFiles } from '../store/event-files.js';

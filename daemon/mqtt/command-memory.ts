@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { NtagError } from '../api/errors.js';
-import { isObject } from '../api/json.js';
+import { NtagError } from '../base/errors.js';
+import { isObject } from '../base/json.js';
 import { ID_MEMORY } from '../api/limits.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';

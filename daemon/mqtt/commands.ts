@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import type { IPublishPacket } from 'mqtt';
 import { KIND_NAMES } from '../api/directory.js';
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import { type DeviceAddress, MAX_REPLY_TOPIC_BYTES } from '../api/topics.js';

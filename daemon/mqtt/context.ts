@@ -4,7 +4,7 @@ import type { FieldStatus, ReaderStatus } from '../api/status.js';
 import type { DeviceAddress, DeviceKind, Topics } from '../api/topics.js';
 import type { Commands } from '../api/validate.js';
 import type { Clock } from '../base/clock.js';
-import type { Device } from '../base/device.js';
+import type { Device } from '../api/device.js';
 import type { Log } from '../base/log.js';
 
 export interface Devices {

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { fieldsOf } from '../api/json.js';
+import { fieldsOf } from '../base/json.js';
 import { MAX_COMMAND_BYTES } from '../api/limits.js';
 
 const MAX_ID_LENGTH = 256;

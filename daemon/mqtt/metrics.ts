@@ -4,7 +4,7 @@ import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import type { DataDirectory } from '../store/data-directory.js';
 import type { Bridge } from './bridge.js';
 import { allDevices } from './context.js';
-import { listen, type Listening } from './listen.js';
+import { listen, type Listening } from '../base/listen.js';
 
 export function serveMetrics(
   address: { host: string; port: number },

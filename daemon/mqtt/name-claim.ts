@@ -1,6 +1,6 @@
 // Two daemons with one name would both run every command. A retained status cannot tell a living daemon from
 // one that lost its power, so the newcomer asks.
-import { fieldsOf } from '../api/json.js';
+import { fieldsOf } from '../base/json.js';
 import { pause } from '../base/clock.js';
 import type { BridgeContext } from './context.js';
 import type { Session } from './session.js';

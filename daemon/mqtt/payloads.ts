@@ -1,5 +1,5 @@
 // A message that the broker will never take would block all behind it, so its bulk is left out instead.
-import type { ErrorInfo } from '../api/errors.js';
+import type { ErrorInfo } from '../base/errors.js';
 import type { Result } from '../api/results.js';
 import type { DeviceEvent } from '../store/event-files.js';
 

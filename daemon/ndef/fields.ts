@@ -1,7 +1,7 @@
 // Checking a record's fields. An error names the field and never quotes it, since it may be a password.
-import { fromHex, toHex } from '../api/bytes.js';
-import { hasCode, NtagError } from '../api/errors.js';
-import { strictText } from '../api/text.js';
+import { fromHex, toHex } from '../base/bytes.js';
+import { hasCode, NtagError } from '../base/errors.js';
+import { strictText } from '../base/text.js';
 
 /** `problem` carries on from the field's name: "is empty. Give …". */
 export function badField(field: string, problem: string): NtagError {

@@ -1,6 +1,6 @@
 // The framing of an NDEF message: headers, lengths and chunks. What a payload means is left to records/.
-import { byteAt, concatBytes } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { byteAt, concatBytes } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
 
 /** Type name formats. */
 export const TNF = { empty: 0, wellKnown: 1, media: 2, external: 4, unchanged: 6 } as const;

@@ -1,5 +1,5 @@
 // NFC Forum Connection Handover, static: a Handover Select record that points, by id, at the records after it.
-import { concatBytes, toHex } from '../api/bytes.js';
+import { concatBytes, toHex } from '../base/bytes.js';
 import type { RecordOf } from '../api/records.js';
 import { badField, idBytes, idFields, unlessFaulty, within } from './fields.js';
 import { isWellKnown, joinFrames, splitFrames, TNF, type Frame } from './frames.js';

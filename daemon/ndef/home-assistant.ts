@@ -1,5 +1,5 @@
 // The records that Home Assistant's phone apps write: a link, then Android application records as far as they fit.
-import { toHex } from '../api/bytes.js';
+import { toHex } from '../base/bytes.js';
 import { HOME_ASSISTANT_TAG_URL } from '../api/home-assistant.js';
 import type { NdefRecord, RecordOf } from '../api/records.js';
 import { badField } from './fields.js';

@@ -1,5 +1,5 @@
 // The TLV blocks that wrap an NDEF message on an NFC Forum Type 2 tag. Addresses count bytes from page 0.
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 
 const NULL = 0x00;
 const LOCK_CONTROL = 0x01;

@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { ChipName } from '../api/tag.js';
 
 export const PAGE_SIZE = 4;

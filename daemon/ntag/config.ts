@@ -1,5 +1,5 @@
 // The configuration pages CFG0 and CFG1, taken together as eight bytes.
-import { byteAt } from '../api/bytes.js';
+import { byteAt } from '../base/bytes.js';
 import type { FieldDetectMode, Mirror, MirrorMode, TagConfig } from '../api/tag.js';
 import { FIRST_USER_PAGE, requireFeature, type Chip, type Feature } from './chips.js';
 import { MIRROR_OFF } from './mirror.js';

@@ -1,6 +1,6 @@
 // Where a tag keeps its NDEF message: the capability container, and the data area that it declares.
-import { byteAt, fromHex, sameBytes, toHex } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { byteAt, fromHex, sameBytes, toHex } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
 import { capacityOf, scanTlvs, type TlvScan } from '../ndef/tlv.js';
 import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, type Chip } from './chips.js';
 import { addressOf, pageOf, type MemoryImage } from './image.js';

@@ -1,4 +1,4 @@
-import { hasCode } from '../api/errors.js';
+import { hasCode } from '../base/errors.js';
 import type { Originality, TagInfo } from '../api/tag.js';
 import { capacityOf } from '../ndef/tlv.js';
 import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, type Chip } from './chips.js';

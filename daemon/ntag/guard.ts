@@ -1,6 +1,6 @@
 // Judges page writes before any is made: can the tag take them, and can they be undone?
-import { byteAt, concatBytes } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { byteAt, concatBytes } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
 import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE, type Chip } from './chips.js';
 import { configField, decodeConfig } from './config.js';
 import { hasBit, lockBits, lockedPages, namePages, oneWayMask } from './locks.js';

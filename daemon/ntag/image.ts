@@ -1,5 +1,5 @@
-import { byteAt, concatBytes, fromHex } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { byteAt, concatBytes, fromHex } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
 import { PAGE_SIZE } from './chips.js';
 
 /** A page address is one byte. */

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { fromHex, sameBytes } from '../api/bytes.js';
+import { fromHex, sameBytes } from '../base/bytes.js';
 
 /** A key as the config gives it: one password for all tags, or a secret that yields one for each. */
 export type Key = { password: string; pack?: string } | { secret: string };

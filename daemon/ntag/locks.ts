@@ -1,4 +1,4 @@
-import { byteAt } from '../api/bytes.js';
+import { byteAt } from '../base/bytes.js';
 import { CC_PAGE, FIRST_DYNAMIC_PAGE, STATIC_LOCK_PAGE, type Chip } from './chips.js';
 import { range, type MemoryImage } from './image.js';
 

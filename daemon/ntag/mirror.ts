@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { Mirror, MirrorMode } from '../api/tag.js';
 import { FIRST_USER_PAGE, PAGE_SIZE, requireFeature, type Chip } from './chips.js';
 import { addressOf, pageOf, range } from './image.js';

@@ -1,6 +1,6 @@
 import { ecdsa, weierstrass } from '@noble/curves/abstract/weierstrass.js';
 import { sha256 } from '@noble/hashes/sha2.js';
-import { fromHex } from '../api/bytes.js';
+import { fromHex } from '../base/bytes.js';
 import type { Originality } from '../api/tag.js';
 
 const NXP_PUBLIC_KEY = '04494E1A386D3D3CFE3DC10E5DE68A499B1C202DB5B132393E89ED19FE5BE8BC61';

@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import type { MirrorMode } from '../api/tag.js';
 import { withTagIds } from '../ndef/home-assistant.js';

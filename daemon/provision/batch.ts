@@ -1,7 +1,7 @@
 // A table and a recipe, checked and turned into one message a row.
 import { createHash } from 'node:crypto';
-import { toHex } from '../api/bytes.js';
-import { hasCode, NtagError } from '../api/errors.js';
+import { toHex } from '../base/bytes.js';
+import { hasCode, NtagError } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import { encodeMessage } from '../ndef/message.js';
 import { MIRROR_PLACEHOLDER } from '../ntag/placeholders.js';

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
-import { NtagError } from '../api/errors.js';
-import { decodeText, detectEncoding, markedEncoding, strictText } from '../api/text.js';
-import { readUpTo } from './read-up-to.js';
+import { NtagError } from '../base/errors.js';
+import { decodeText, detectEncoding, markedEncoding, strictText } from '../base/text.js';
+import { readUpTo } from '../base/read-file.js';
 
 const MAX_MEBIBYTES = 4;
 

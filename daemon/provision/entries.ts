@@ -1,6 +1,6 @@
 // The ledger's format: a header line, then a line for each thing that happened to a row.
-import { type ErrorInfo, NtagError } from '../api/errors.js';
-import { fieldsOf } from '../api/json.js';
+import { type ErrorInfo, NtagError } from '../base/errors.js';
+import { fieldsOf } from '../base/json.js';
 import type { ChipName, Originality } from '../api/tag.js';
 import type { Lines } from './journal.js';
 

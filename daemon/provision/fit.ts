@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import { encodeToFit } from '../ndef/message.js';
 import { ndefHeader } from '../ndef/tlv.js';

@@ -3,8 +3,8 @@ import { createReadStream } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { messageOf, NtagError } from '../api/errors.js';
-import { fieldsOf } from '../api/json.js';
+import { messageOf, NtagError } from '../base/errors.js';
+import { fieldsOf } from '../base/json.js';
 
 export interface Lines {
   lines: string[];

@@ -1,6 +1,6 @@
 import { realpath } from 'node:fs/promises';
-import { normalHex } from '../api/bytes.js';
-import { messageOf, NtagError } from '../api/errors.js';
+import { normalHex } from '../base/bytes.js';
+import { messageOf, NtagError } from '../base/errors.js';
 import { type Clock, timestamp } from '../base/clock.js';
 import { lockFile, type Release } from '../base/lock.js';
 import type { Batch } from './batch.js';

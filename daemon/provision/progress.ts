@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { Batch, Item } from './batch.js';
 import type { Entry } from './entries.js';
 

@@ -1,5 +1,5 @@
 // What a batch does to each tag. The editor runs this too.
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { Access } from '../api/tag.js';
 import { type Chip, CHIPS } from '../ntag/chips.js';
 

@@ -1,7 +1,7 @@
 // What is done to one tag. Every command names its UID and does not wait, so none can reach another tag.
 import type { SendToReader } from '../api/client.js';
 import type { Step } from '../api/commands.js';
-import { hasCode, NtagError } from '../api/errors.js';
+import { hasCode, NtagError } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import type { DataOf } from '../api/results.js';
 import type { TagInfo } from '../api/tag.js';

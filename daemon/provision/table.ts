@@ -1,7 +1,7 @@
 // A CSV file as spreadsheets save it, into rows of named cells.
 import { parse } from 'csv-parse/sync';
-import { NtagError } from '../api/errors.js';
-import { didYouMean } from '../api/suggest.js';
+import { NtagError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
 
 export interface Row {
   /** Where a person finds it, such as "line 7". */

@@ -1,5 +1,5 @@
 import type { ReaderHandle } from '../api/client-reader.js';
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import { type Clock, pause } from '../base/clock.js';
 
 /** One wait. It is short enough that one left behind by a killed run soon ends. */

@@ -1,6 +1,6 @@
 // Records with {{column}} in their text, filled in from one row.
-import { NtagError } from '../api/errors.js';
-import { isObject } from '../api/json.js';
+import { NtagError } from '../base/errors.js';
+import { isObject } from '../base/json.js';
 import type { NdefRecord } from '../api/records.js';
 import { validateRecords } from '../api/validate.js';
 import { MIRROR_PLACEHOLDER } from '../ntag/placeholders.js';

@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { Clock } from '../base/clock.js';
 
 /** Lets a driver wait for what it hears from a device, until the device is lost. */

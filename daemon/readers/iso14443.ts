@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import type { TagAnswer } from './reader.js';
 
 export const GET_VERSION = 0x60;

@@ -1,4 +1,4 @@
-import { toHex } from '../api/bytes.js';
+import { toHex } from '../base/bytes.js';
 import { pause, type Clock } from '../base/clock.js';
 import type { SimCard } from './radio/card.js';
 import { SimField } from './radio/field.js';

@@ -1,4 +1,4 @@
-import { hasCode, NtagError } from '../api/errors.js';
+import { hasCode, NtagError } from '../base/errors.js';
 import { CC_PAGE } from '../ntag/chips.js';
 import { familyOf } from '../ntag/near-misses.js';
 import type { Reader, ReaderInfo } from '../readers/reader.js';

@@ -1,5 +1,5 @@
-import { byteAt, concatBytes } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { byteAt, concatBytes } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
 import type { Credential } from '../ntag/keys.js';
 import type { Reader, TagAnswer } from '../readers/reader.js';

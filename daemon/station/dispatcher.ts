@@ -1,10 +1,10 @@
 import type { ReaderCommand } from '../api/commands.js';
-import { hasCode, NtagError } from '../api/errors.js';
+import { hasCode, NtagError } from '../base/errors.js';
 import { DEFAULT_TIMEOUT } from '../api/limits.js';
 import { success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';
-import type { Accepted } from '../base/device.js';
+import type { Accepted } from '../api/device.js';
 import type { Reader, ReaderInfo } from '../readers/reader.js';
 import type { Equipment } from './ops/op.js';
 import type { Presence } from './presence.js';

@@ -1,6 +1,6 @@
 // The one gate that every page write passes: judge the plan, write it, read it back.
-import { byteAt, sameBytes, toHex } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { byteAt, sameBytes, toHex } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
 import type { DryRun } from '../api/results.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
 import { decodeConfig } from '../ntag/config.js';

@@ -1,6 +1,6 @@
-import { sameBytes } from '../api/bytes.js';
-import { hasCode, NtagError } from '../api/errors.js';
-import { didYouMean } from '../api/suggest.js';
+import { sameBytes } from '../base/bytes.js';
+import { hasCode, NtagError } from '../base/errors.js';
+import { didYouMean } from '../base/suggest.js';
 import { RecentMap } from '../base/recent-map.js';
 import { credentialFor, type Credential, type Key } from '../ntag/keys.js';
 import type { AttemptLedger } from '../store/attempts.js';

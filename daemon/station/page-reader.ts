@@ -1,4 +1,4 @@
-import { concatBytes } from '../api/bytes.js';
+import { concatBytes } from '../base/bytes.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
 import type { Conversation } from './conversation.js';
 

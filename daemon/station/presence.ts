@@ -1,4 +1,4 @@
-import { toHex } from '../api/bytes.js';
+import { toHex } from '../base/bytes.js';
 import { pause, type Clock } from '../base/clock.js';
 import type { Card, Reader } from '../readers/reader.js';
 import { Visit } from './visit.js';

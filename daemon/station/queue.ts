@@ -1,4 +1,4 @@
-import { NtagError } from '../api/errors.js';
+import { NtagError } from '../base/errors.js';
 import { DEFAULT_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';

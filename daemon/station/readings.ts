@@ -1,5 +1,5 @@
 // What both an arrival and the ops read from a tag.
-import { hasCode, NtagError } from '../api/errors.js';
+import { hasCode, NtagError } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import type { Originality } from '../api/tag.js';
 import { decodeMessage } from '../ndef/message.js';

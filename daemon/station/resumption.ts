@@ -1,6 +1,6 @@
-import { sameBytes } from '../api/bytes.js';
+import { sameBytes } from '../base/bytes.js';
 import type { Step } from '../api/commands.js';
-import { hasCode } from '../api/errors.js';
+import { hasCode } from '../base/errors.js';
 import { decodeConfig } from '../ntag/config.js';
 import { configAfter } from '../ntag/guard.js';
 import { pageOf } from '../ntag/image.js';

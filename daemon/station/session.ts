@@ -1,5 +1,5 @@
-import { toHex } from '../api/bytes.js';
-import { NtagError } from '../api/errors.js';
+import { toHex } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
 import type { TagConfig } from '../api/tag.js';
 import { CC_PAGE, chipByVersion, FIRST_DYNAMIC_PAGE, FIRST_USER_PAGE, type Chip } from '../ntag/chips.js';
 import { decodeConfig } from '../ntag/config.js';

@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { normalHex } from '../api/bytes.js';
+import { normalHex } from '../base/bytes.js';
 import type { ReaderCommand } from '../api/commands.js';
-import { hasCode, messageOf, NtagError } from '../api/errors.js';
+import { hasCode, messageOf, NtagError } from '../base/errors.js';
 import type { TagEvent } from '../api/events.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { ReaderStatus } from '../api/status.js';
 import { pause, timestamp, type Clock } from '../base/clock.js';
-import type { Accepted, Device, DeviceEvents } from '../base/device.js';
+import type { Accepted, Device, DeviceEvents } from '../api/device.js';
 import type { Log } from '../base/log.js';
 import { hasRandomUid } from '../ntag/near-misses.js';
 import { prepareOriginality } from '../ntag/originality.js';

@@ -1,9 +1,9 @@
-import { normalHex } from '../api/bytes.js';
+import { normalHex } from '../base/bytes.js';
 import type { CommandOf, Step } from '../api/commands.js';
-import { hasCode, NtagError } from '../api/errors.js';
+import { hasCode, NtagError } from '../base/errors.js';
 import { failure, success } from '../api/outcome.js';
 import type { DryRun, Result } from '../api/results.js';
-import type { Accepted } from '../base/device.js';
+import type { Accepted } from '../api/device.js';
 import { credentialFor, type Credential } from '../ntag/keys.js';
 import { opFor } from './ops/index.js';
 import type { Equipment, OpContext } from './ops/op.js';

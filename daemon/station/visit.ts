@@ -1,4 +1,4 @@
-import { toHex } from '../api/bytes.js';
+import { toHex } from '../base/bytes.js';
 import type { ArrivedEvent } from '../api/events.js';
 import type { ChipName } from '../api/tag.js';
 import { familyOf } from '../ntag/near-misses.js';

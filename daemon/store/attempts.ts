@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
-import { messageOf, NtagError } from '../api/errors.js';
-import { fieldsOf } from '../api/json.js';
+import { messageOf, NtagError } from '../base/errors.js';
+import { fieldsOf } from '../base/json.js';
 import type { Log } from '../base/log.js';
 
 const FILE = 'attempts.json';

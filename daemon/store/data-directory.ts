@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf, NtagError } from '../api/errors.js';
+import { messageOf, NtagError } from '../base/errors.js';
 import { type Clock, pause } from '../base/clock.js';
 import { lockFile, type Release } from '../base/lock.js';
 import type { Log } from '../base/log.js';

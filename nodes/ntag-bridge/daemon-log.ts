@@ -1,4 +1,4 @@
-import { fieldsOf } from '../../daemon/api/json.js';
+import { fieldsOf } from '../../daemon/base/json.js';
 
 /** A line of the daemon's stderr. Its log is JSON; anything else is what it says as it gives up. */
 export function readLogLine(line: string): { text: string; fatal: boolean } {

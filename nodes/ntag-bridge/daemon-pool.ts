@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import type { NodeAPI } from 'node-red';
 import type { ConfigFile } from '../../daemon/api/config.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import { dataPath } from '../shared/data-dir.js';
 import { SIMULATOR } from './settings.js';
 import { Supervisor } from './supervisor.js';

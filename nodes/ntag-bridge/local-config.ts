@@ -1,5 +1,5 @@
 import type { ConfigFile } from '../../daemon/api/config.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import type { Credentials } from '../shared/controller.js';
 import { type BridgeSettings, type KeyEntry, SIMULATOR } from './settings.js';
 

@@ -1,6 +1,6 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
 import type { ClientOptions } from '../../daemon/api/client.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import { Bridge, type BridgeNode } from '../shared/bridge.js';
 import type { Credentials } from '../shared/controller.js';
 import { asPasswords, choose, withDefaults } from '../shared/properties.js';

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import type { NodeAPI } from 'node-red';
 import { Client } from '../../daemon/api/client.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import type { TagEvent } from '../../daemon/api/events.js';
 import { listSerialPorts } from '../../daemon/link/list.js';
 import { answer } from '../shared/admin.js';

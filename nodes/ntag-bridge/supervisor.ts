@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import type { ClientOptions } from '../../daemon/api/client.js';
 import type { ConfigFile } from '../../daemon/api/config.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import { pause, systemClock } from '../../daemon/base/clock.js';
 import { readLogLine } from './daemon-log.js';
 

@@ -1,4 +1,4 @@
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import { wholeNumber } from '../shared/properties.js';
 import { CHANGE_DEFAULTS, OPERATION_DEFAULTS } from '../shared/settings.js';
 

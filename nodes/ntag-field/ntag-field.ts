@@ -1,6 +1,6 @@
 import type { NodeAPI } from 'node-red';
-import { NtagError } from '../../daemon/api/errors.js';
-import { isObject } from '../../daemon/api/json.js';
+import { NtagError } from '../../daemon/base/errors.js';
+import { isObject } from '../../daemon/base/json.js';
 import { registerNode } from '../shared/controller.js';
 import { isTimely } from '../shared/listener.js';
 import { parseSelector, type Selector, selects } from '../shared/selector.js';

@@ -1,4 +1,4 @@
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import type { NdefRecord } from '../../daemon/api/records.js';
 
 const SEARCHED = ['url', 'text', 'ssid', 'vcard', 'package', 'address'];

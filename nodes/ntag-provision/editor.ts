@@ -1,4 +1,4 @@
-import { parseJson } from '../../daemon/api/json.js';
+import { parseJson } from '../../daemon/base/json.js';
 import { CHIPS } from '../../daemon/ntag/chips.js';
 import { factoryCapacity } from '../../daemon/ntag/content.js';
 import { registerEditor } from '../shared/editor/register.js';

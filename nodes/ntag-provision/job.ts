@@ -1,9 +1,9 @@
 // From the node's settings and a message to a batch and the place of its ledger.
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { NtagError } from '../../daemon/api/errors.js';
-import { isObject, parseJson } from '../../daemon/api/json.js';
-import { decodeText } from '../../daemon/api/text.js';
+import { NtagError } from '../../daemon/base/errors.js';
+import { isObject, parseJson } from '../../daemon/base/json.js';
+import { decodeText } from '../../daemon/base/text.js';
 import { type Batch, prepareBatch } from '../../daemon/provision/batch.js';
 import { type CsvText, decodeCsv, readCsvFile } from '../../daemon/provision/csv-file.js';
 import { ledgerBeside } from '../../daemon/provision/ledger.js';

@@ -1,5 +1,5 @@
 import type { NodeAPI } from 'node-red';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import { systemClock } from '../../daemon/base/clock.js';
 import { exportCsv } from '../../daemon/provision/export.js';
 import { Ledger } from '../../daemon/provision/ledger.js';

@@ -1,6 +1,6 @@
 // One run of a batch in a node.
 import { onlineStatus, type ReaderHandle } from '../../daemon/api/client-reader.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import type { DeviceAddress } from '../../daemon/api/topics.js';
 import { systemClock } from '../../daemon/base/clock.js';
 import type { Ledger } from '../../daemon/provision/ledger.js';

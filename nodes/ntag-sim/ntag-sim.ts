@@ -1,6 +1,6 @@
 import type { NodeAPI } from 'node-red';
-import { NtagError } from '../../daemon/api/errors.js';
-import { isObject } from '../../daemon/api/json.js';
+import { NtagError } from '../../daemon/base/errors.js';
+import { isObject } from '../../daemon/base/json.js';
 import type { SimCommand } from '../../daemon/api/sim.js';
 import { validateCommand } from '../../daemon/api/validate.js';
 import { recordsFrom } from '../ntag-write/content.js';

@@ -1,4 +1,4 @@
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 
 /** As the chip writes them: the UID, an x, and the counter with its highest byte first. */
 const MIRRORED = /([0-9a-f]{14})x([0-9a-f]{6})/i;

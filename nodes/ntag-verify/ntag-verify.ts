@@ -1,5 +1,5 @@
 import type { NodeAPI, NodeMessage } from 'node-red';
-import { isObject } from '../../daemon/api/json.js';
+import { isObject } from '../../daemon/base/json.js';
 import type { DataOf } from '../../daemon/api/results.js';
 import { registerNode } from '../shared/controller.js';
 import { dataPath } from '../shared/data-dir.js';

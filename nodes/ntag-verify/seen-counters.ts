@@ -1,8 +1,8 @@
 import { mkdir, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
-import { messageOf, NtagError } from '../../daemon/api/errors.js';
-import { fieldsOf } from '../../daemon/api/json.js';
+import { messageOf, NtagError } from '../../daemon/base/errors.js';
+import { fieldsOf } from '../../daemon/base/json.js';
 import { RecentMap } from '../../daemon/base/recent-map.js';
 
 const FORMAT = 1;

@@ -1,6 +1,6 @@
-import { toHex } from '../../daemon/api/bytes.js';
-import { NtagError } from '../../daemon/api/errors.js';
-import { isObject } from '../../daemon/api/json.js';
+import { toHex } from '../../daemon/base/bytes.js';
+import { NtagError } from '../../daemon/base/errors.js';
+import { isObject } from '../../daemon/base/json.js';
 import type { NdefRecord } from '../../daemon/api/records.js';
 
 /** "note: buy milk" is text, so only the schemes that phones act on count without their slashes. */

@@ -1,5 +1,5 @@
 // The records that the builder offers. The dialog draws its rows from this table, and the runtime reads them by it.
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import type { NdefRecord } from '../../daemon/api/records.js';
 import { choose } from '../shared/properties.js';
 

@@ -1,6 +1,6 @@
 import type { NodeAPI } from 'node-red';
-import { NtagError } from '../../daemon/api/errors.js';
-import { isObject } from '../../daemon/api/json.js';
+import { NtagError } from '../../daemon/base/errors.js';
+import { isObject } from '../../daemon/base/json.js';
 import type { NdefRecord } from '../../daemon/api/records.js';
 import type { DumpInput } from '../../daemon/api/tag.js';
 import type { Input } from '../shared/input.js';

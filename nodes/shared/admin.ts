@@ -1,5 +1,5 @@
 import type { Request, RequestHandler } from 'express';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 
 /**
  * An admin endpoint that answers `{data}` or `{error}`. A broker that is down is an answer like any other, and no

@@ -1,6 +1,6 @@
 import { type EventEmitter, setMaxListeners } from 'node:events';
 import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
-import { messageOf, NtagError } from '../../daemon/api/errors.js';
+import { messageOf, NtagError } from '../../daemon/base/errors.js';
 import type { DeviceKind } from '../../daemon/api/topics.js';
 import { type Bridge, type BridgeEvents, findBridge } from './bridge.js';
 import { Input } from './input.js';

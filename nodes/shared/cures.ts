@@ -1,4 +1,4 @@
-import { type ErrorCode, NtagError } from '../../daemon/api/errors.js';
+import { type ErrorCode, NtagError } from '../../daemon/base/errors.js';
 
 const CURES: Partial<Record<ErrorCode, string>> = {
   AUTH_REQUIRED: 'set "Tag password" in this node',

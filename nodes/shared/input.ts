@@ -1,6 +1,6 @@
 import type { NodeMessage } from 'node-red';
 import type { Command, ResultOf } from '../../daemon/api/client.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import type { DeviceAddress, DeviceKind } from '../../daemon/api/topics.js';
 import type { Controller, TypedProperty } from './controller.js';
 import { isBlank } from './properties.js';

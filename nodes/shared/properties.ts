@@ -1,6 +1,6 @@
 // Reading what dialogs store. The editor runs this too, so that it refuses exactly what the runtime would.
-import { normalHex } from '../../daemon/api/bytes.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { normalHex } from '../../daemon/base/bytes.js';
+import { NtagError } from '../../daemon/base/errors.js';
 
 export function withDefaults<Settings extends object>(defaults: Settings, given: object): Settings {
   const present = Object.entries(given).filter(([, value]) => value !== undefined && value !== null);

@@ -1,5 +1,5 @@
 import type { Node, NodeStatus } from 'node-red';
-import type { NtagError } from '../../daemon/api/errors.js';
+import type { NtagError } from '../../daemon/base/errors.js';
 import type { DeviceKind } from '../../daemon/api/topics.js';
 import type { Bridge } from './bridge.js';
 import { type Selector, selects } from './selector.js';

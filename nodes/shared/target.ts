@@ -1,5 +1,5 @@
-import { NtagError } from '../../daemon/api/errors.js';
-import { isObject } from '../../daemon/api/json.js';
+import { NtagError } from '../../daemon/base/errors.js';
+import { isObject } from '../../daemon/base/json.js';
 import type { Input } from './input.js';
 import { isBlank, parseUid } from './properties.js';
 import { parseSelector, type Selector } from './selector.js';

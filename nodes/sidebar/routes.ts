@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import type { NodeAPI } from 'node-red';
 import type { Command } from '../../daemon/api/client.js';
-import { NtagError } from '../../daemon/api/errors.js';
+import { NtagError } from '../../daemon/base/errors.js';
 import type { DeviceKind } from '../../daemon/api/topics.js';
 import { validateCommand } from '../../daemon/api/validate.js';
 import { memoryMap } from '../../daemon/dumps/memory-map.js';

@@ -1,5 +1,5 @@
 // An object's schema as a Markdown table.
-import { hexPattern } from '#daemon/api/bytes.js';
+import { hexPattern } from '#daemon/base/bytes.js';
 import { partName } from './definitions.js';
 
 const LINKS = {

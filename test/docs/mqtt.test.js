@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { ERROR_CODES } from '#daemon/api/errors.js';
+import { ERROR_CODES } from '#daemon/base/errors.js';
 import * as limits from '#daemon/api/limits.js';
 import { startBridgedDevice } from '../client/cli-rig.js';
 import { READER } from '../support/hall.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { fromHex } from '#daemon/api/bytes.js';
+import { fromHex } from '#daemon/base/bytes.js';
 import { NdefRecord } from '#daemon/api/records.js';
 import { validateRecords } from '#daemon/api/validate.js';
 import { decodeMessage, encodeMessage } from '#daemon/ndef/message.js';

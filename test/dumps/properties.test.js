@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { toHex } from '#daemon/api/bytes.js';
+import { toHex } from '#daemon/base/bytes.js';
 import { validateDump } from '#daemon/api/validate.js';
 import { FORMAT_TITLES } from '#daemon/dumps/format-names.js';
 import { parseDump } from '#daemon/dumps/parse.js';

@@ -5,7 +5,7 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { toHex } from '#daemon/api/bytes.js';
+import { toHex } from '#daemon/base/bytes.js';
 import { systemClock } from '#daemon/base/clock.js';
 import { SimField, SimOtherCard, SimPn532, SimTag } from '#daemon/sim/index.js';
 import { needsPrograms } from '../support/outside.js';

@@ -1,6 +1,6 @@
 // Records in the form that reading gives, so that a round trip must return them exactly.
 import fc from 'fast-check';
-import { toHex } from '#daemon/api/bytes.js';
+import { toHex } from '#daemon/base/bytes.js';
 
 const text = (maxLength, minLength = 0) => fc.string({ unit: 'binary', minLength, maxLength });
 const word = fc.stringMatching(/^[a-z][a-z0-9]{0,9}$/);

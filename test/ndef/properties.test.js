@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { toHex } from '#daemon/api/bytes.js';
+import { toHex } from '#daemon/base/bytes.js';
 import { validateRecords } from '#daemon/api/validate.js';
 import { decodeMessage, encodeMessage } from '#daemon/ndef/message.js';
 import { damaged } from '../support/damage.js';

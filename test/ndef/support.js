@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { decodeMessage, encodeMessage } from '#daemon/ndef/message.js';
 
 /** Hex with 'quoted' UTF-8 text in it, as the specifications print their examples. */

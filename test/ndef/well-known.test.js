@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { toHex } from '#daemon/api/bytes.js';
+import { toHex } from '#daemon/base/bytes.js';
 import { bothWays, decode, encode, hex, single, staysRaw } from './support.js';
 
 describe('url records', () => {

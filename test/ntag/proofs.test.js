@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { credentialFor } from '#daemon/ntag/keys.js';
 import { checkOriginality } from '#daemon/ntag/originality.js';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { SimOtherCard, SimTag } from '#daemon/sim/index.js';
 import { until } from '../support/wait.js';
 import { ask, never, nextCard, NTAG213_VERSION, ntag213, offline, UID } from './support.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fromHex } from '#daemon/api/bytes.js';
+import { fromHex } from '#daemon/base/bytes.js';
 import { CommandCrc } from '#daemon/readers/pn53x/command-crc.js';
 
 describe("the host's CRC on tag commands", () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { chooseReader } from '#daemon/readers/pcsc/choose.js';
 import { decodeObjects, encodeObject } from '#daemon/readers/pcsc/data-objects.js';
 import { sakOf } from '#daemon/readers/pcsc/dialect.js';

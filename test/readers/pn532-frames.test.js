@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { crcA } from '#daemon/readers/iso14443.js';
 import { encodeFrame } from '#daemon/readers/pn532/frame.js';
 import { FrameParser } from '#daemon/readers/pn532/parser.js';

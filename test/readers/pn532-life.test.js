@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { silentLog } from '#daemon/base/log.js';
 import { encodeFrame, WAKE_UP } from '#daemon/readers/pn532/frame.js';
 import { Pn532Reader } from '#daemon/readers/pn532/reader.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { ask, nextCard, NTAG213_VERSION, ntag213, UID, virtualPn532 } from './support.js';
 
 const ACK_BYTES = 6;

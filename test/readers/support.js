@@ -1,4 +1,4 @@
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { systemClock } from '#daemon/base/clock.js';
 import { silentLog } from '#daemon/base/log.js';
 import { Pn532Reader } from '#daemon/readers/pn532/reader.js';

@@ -1,4 +1,4 @@
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { SimField, SimPn532, SimTag } from '#daemon/sim/index.js';
 import { checkCrc, nibbleOf, WUPA } from '#daemon/sim/radio/frame.js';
 import { Initiator } from '#daemon/sim/radio/initiator.js';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { connectToVpcd, SimField, SimOtherCard, SimPcscReader, SimTag } from '#daemon/sim/index.js';
 import { until } from '../support/wait.js';
 import { hex, UID } from './helpers.js';

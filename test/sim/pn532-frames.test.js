@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { toHex } from '#daemon/api/bytes.js';
+import { toHex } from '#daemon/base/bytes.js';
 import { SimTag } from '#daemon/sim/index.js';
 import { ACK, frame, hex, hostFor, NACK, onCable, WAKE_UP } from './helpers.js';
 

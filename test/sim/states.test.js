@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { fromHex, toHex } from '#daemon/api/bytes.js';
+import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { SimField, SimOtherCard, SimTag } from '#daemon/sim/index.js';
 import { REQA, withCrc, WUPA } from '#daemon/sim/radio/frame.js';
 import { Initiator } from '#daemon/sim/radio/initiator.js';

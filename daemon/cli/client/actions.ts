@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { NtagError } from '../../api/errors.js';
-import { isObject, parseJson } from '../../api/json.js';
+import { NtagError } from '../../base/errors.js';
+import { isObject, parseJson } from '../../base/json.js';
 import { MIRROR_PLACEHOLDER } from '../../ntag/placeholders.js';
 import { hasScheme, NO_SCHEME } from '../../provision/template.js';
 import { count, describeEvent, describeRecord, describeTag } from './describe.js';

@@ -1,7 +1,7 @@
 import { type ReaderHandle, remoteReader } from '../../api/client-reader.js';
 import { cancelled } from '../../api/client-requests.js';
 import { Client, type Command, type SendOptions } from '../../api/client.js';
-import { hasCode, NtagError } from '../../api/errors.js';
+import { hasCode, NtagError } from '../../base/errors.js';
 import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';
 import type { DeviceAddress, DeviceKind } from '../../api/topics.js';

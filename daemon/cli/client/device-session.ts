@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import type { ReaderHandle } from '../../api/client-reader.js';
 import { cancelled } from '../../api/client-requests.js';
 import type { Command, SendOptions, SendToReader } from '../../api/client.js';
-import { NtagError } from '../../api/errors.js';
+import { NtagError } from '../../base/errors.js';
 import type { TagEvent } from '../../api/events.js';
 import { failure } from '../../api/outcome.js';
 import type { Result } from '../../api/results.js';

@@ -1,8 +1,8 @@
 // What the user hands to a client command: files, JSON and the message flags.
 import { createReadStream } from 'node:fs';
-import { isObject, parseJson } from '../../api/json.js';
-import { decodeText } from '../../api/text.js';
-import { readUpTo } from '../../provision/read-up-to.js';
+import { isObject, parseJson } from '../../base/json.js';
+import { decodeText } from '../../base/text.js';
+import { readUpTo } from '../../base/read-file.js';
 import type { MessageOptions } from './options.js';
 
 /** JSON as it is, the name of a file that holds it, or `-` for standard input. */

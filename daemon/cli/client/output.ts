@@ -1,6 +1,6 @@
 // Everything that the client commands print passes through here, since a tag's content could steer a terminal.
-import { type ErrorInfo, NtagError } from '../../api/errors.js';
-import { terminalJson, terminalText } from '../../api/text.js';
+import { type ErrorInfo, NtagError } from '../../base/errors.js';
+import { terminalJson, terminalText } from '../../base/text.js';
 
 /** Results, on stdout. */
 export function print(...lines: string[]): void {

@@ -1,4 +1,4 @@
-import { terminalText } from '../../api/text.js';
+import { terminalText } from '../../base/text.js';
 
 const WIDTH = 24;
 

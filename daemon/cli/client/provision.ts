@@ -1,8 +1,8 @@
 import { access, constants, realpath } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
-import { hasCode, messageOf, NtagError } from '../../api/errors.js';
-import { terminalText } from '../../api/text.js';
+import { hasCode, messageOf, NtagError } from '../../base/errors.js';
+import { terminalText } from '../../base/text.js';
 import { systemClock } from '../../base/clock.js';
 import { type Batch, prepareBatch } from '../../provision/batch.js';
 import { readCsvFile } from '../../provision/csv-file.js';

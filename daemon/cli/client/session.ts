@@ -1,6 +1,6 @@
 import type { ReaderHandle } from '../../api/client-reader.js';
 import type { Command, SendOptions } from '../../api/client.js';
-import { NtagError } from '../../api/errors.js';
+import { NtagError } from '../../base/errors.js';
 import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';
 import { type DeviceKind, NAME_PATTERN } from '../../api/topics.js';

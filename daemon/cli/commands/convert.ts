@@ -1,7 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { Option, type Command } from 'commander';
-import { NtagError } from '../../api/errors.js';
-import { terminalText } from '../../api/text.js';
+import { NtagError } from '../../base/errors.js';
+import { terminalText } from '../../base/text.js';
 import { FORMAT_TITLES, type FormatName } from '../../dumps/format-names.js';
 
 export function register(program: Command): void {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { terminalJson } from '../../api/text.js';
+import { terminalJson } from '../../base/text.js';
 
 export function register(program: Command): void {
   program

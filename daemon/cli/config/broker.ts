@@ -2,7 +2,7 @@ import { isIPv4 } from 'node:net';
 import { unescape } from 'node:querystring';
 import type { ConfigFile } from '../../api/config.js';
 import { parseBrokerUrl } from '../../api/connection.js';
-import { messageOf } from '../../api/errors.js';
+import { messageOf } from '../../base/errors.js';
 import { DEFAULT_BASE_TOPIC } from '../../api/topics.js';
 import { absolutePath, readSecret, readTextFile } from './files.js';
 import { mistake, within } from './mistake.js';

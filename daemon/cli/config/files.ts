@@ -3,8 +3,8 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import type { Secret } from '../../api/config.js';
-import { messageOf } from '../../api/errors.js';
-import { decodeText, detectEncoding } from '../../api/text.js';
+import { messageOf } from '../../base/errors.js';
+import { decodeText, detectEncoding } from '../../base/text.js';
 import { mistake, within } from './mistake.js';
 import type { Surroundings } from './settings.js';
 

@@ -1,4 +1,4 @@
-import { hexPattern, normalHex } from '../../api/bytes.js';
+import { hexPattern, normalHex } from '../../base/bytes.js';
 import type { ConfigFile } from '../../api/config.js';
 import type { Key } from '../../ntag/keys.js';
 import { readSecret } from './files.js';

@@ -1,8 +1,8 @@
 // Lays the environment over the file, and the flags over both.
 import { dirname } from 'node:path';
 import type { ConfigFile } from '../../api/config.js';
-import { check } from '../../api/faults.js';
-import { isObject, parseJson } from '../../api/json.js';
+import { check } from '../../api/validation-errors.js';
+import { isObject, parseJson } from '../../base/json.js';
 import { isConfigFile } from '../../api/validators.js';
 import type { RunOptions } from '../config.js';
 import { absolutePath, readTextFile } from './files.js';

@@ -1,9 +1,9 @@
 // Applies the defaults, and checks what a schema cannot.
 import { homedir, hostname } from 'node:os';
 import { join } from 'node:path';
-import { normalHex } from '../../api/bytes.js';
+import { normalHex } from '../../base/bytes.js';
 import type { ConfigFile } from '../../api/config.js';
-import { didYouMean } from '../../api/suggest.js';
+import { didYouMean } from '../../base/suggest.js';
 import { REPLY_LEVEL } from '../../api/topics.js';
 import { parseDeviceUrl } from '../../link/url.js';
 import { resolveBroker } from './broker.js';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { NtagError } from '../../api/errors.js';
+import { NtagError } from '../../base/errors.js';
 import { parseDeviceUrl } from '../../link/url.js';
 import { type Config, loadConfig, type RunOptions } from '../config.js';
 

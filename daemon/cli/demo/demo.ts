@@ -1,4 +1,4 @@
-import { hasCode } from '../../api/errors.js';
+import { hasCode } from '../../base/errors.js';
 import type { Config } from '../config.js';
 import { startDaemon } from '../daemon.js';
 import { type DemoConfig, type DemoOptions, loadDemoConfig } from './config.js';

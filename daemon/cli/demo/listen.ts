@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { messageOf, NtagError } from '../../api/errors.js';
+import { messageOf, NtagError } from '../../base/errors.js';
 
 export const HOST = '127.0.0.1';
 export const DEFAULT_PORT = 1880;

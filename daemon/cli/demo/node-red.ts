@@ -5,7 +5,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { NodeRedApp } from 'node-red';
-import { messageOf, NtagError } from '../../api/errors.js';
+import { messageOf, NtagError } from '../../base/errors.js';
 import { demoFlows } from './flows.js';
 import { HOST, listen } from './listen.js';
 import { flowFileIn, nodeRedSettings, packageRoot, SIDEBAR_LAYOUT } from './settings.js';

@@ -3,8 +3,8 @@ import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import writeFileAtomic from 'write-file-atomic';
-import { messageOf, NtagError } from '../../api/errors.js';
-import { terminalText } from '../../api/text.js';
+import { messageOf, NtagError } from '../../base/errors.js';
+import { terminalText } from '../../base/text.js';
 import { HOST } from './listen.js';
 
 // Counted from dist/daemon/cli/demo, where this file runs.

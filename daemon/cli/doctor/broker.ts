@@ -1,5 +1,5 @@
 import { closeConnection, connectToBroker, explainBrokerError, redactUrl } from '../../api/connection.js';
-import { messageOf, NtagError } from '../../api/errors.js';
+import { messageOf, NtagError } from '../../base/errors.js';
 import type { BrokerSettings } from '../../mqtt/connection.js';
 import { startEmbeddedBroker } from '../../mqtt/embedded-broker.js';
 import type { Config } from '../config.js';

@@ -1,5 +1,5 @@
 // Opens the devices that the user named, and no others.
-import { messageOf } from '../../api/errors.js';
+import { messageOf } from '../../base/errors.js';
 import { pause, systemClock as clock } from '../../base/clock.js';
 import { silentLog as log } from '../../base/log.js';
 import { createFieldDetectors, type FieldDevice } from '../../field/index.js';

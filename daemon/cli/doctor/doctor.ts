@@ -1,5 +1,5 @@
-import { messageOf } from '../../api/errors.js';
-import { terminalJson, terminalText } from '../../api/text.js';
+import { messageOf } from '../../base/errors.js';
+import { terminalJson, terminalText } from '../../base/text.js';
 import { loadConfig, type Config, type RunOptions } from '../config.js';
 import { checkBroker } from './broker.js';
 import { checkDataDirectory } from './data-directory.js';

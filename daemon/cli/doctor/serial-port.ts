@@ -1,7 +1,7 @@
 // What the system says about one serial port, without opening it.
 import { access, constants, readdir, readlink, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { messageOf } from '../../api/errors.js';
+import { messageOf } from '../../base/errors.js';
 import { readAttribute } from '../../link/list.js';
 import { explainSerialFailure } from '../../link/serial.js';
 import { problem, warning, type Verdict } from './finding.js';

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { normalHex } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
-import { terminalText } from '../../api/text.js';
+import { normalHex } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
+import { terminalText } from '../../base/text.js';
 import { MODELS, SimTag, type ModelName } from '../../sim/index.js';
 import { loadDumpFile } from '../dump-files.js';
 import { tagFromDump } from './content.js';

@@ -1,6 +1,6 @@
 // The simulator knows only memory images. Here they are made from records and dumps, and read as records.
-import { concatBytes } from '../../api/bytes.js';
-import { hasCode, NtagError } from '../../api/errors.js';
+import { concatBytes } from '../../base/bytes.js';
+import { hasCode, NtagError } from '../../base/errors.js';
 import type { NdefRecord } from '../../api/records.js';
 import type { DumpInput } from '../../api/tag.js';
 import { decodeMessage, encodeToFit } from '../../ndef/message.js';

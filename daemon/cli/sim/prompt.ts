@@ -1,5 +1,5 @@
-import { NtagError } from '../../api/errors.js';
-import { terminalJson } from '../../api/text.js';
+import { NtagError } from '../../base/errors.js';
+import { terminalJson } from '../../base/text.js';
 import type { Simulation } from '../simulation.js';
 
 const OPS = ['place', 'lift', 'tap', 'wave'] as const;

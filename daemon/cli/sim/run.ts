@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { messageOf, NtagError } from '../../api/errors.js';
+import { messageOf, NtagError } from '../../base/errors.js';
 import { systemClock } from '../../base/clock.js';
 import { preciseClock, serve, SIM_PUBLIC_KEY, type Served } from '../../sim/index.js';
 import { Simulation } from '../simulation.js';

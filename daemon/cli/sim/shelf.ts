@@ -1,4 +1,4 @@
-import { normalHex } from '../../api/bytes.js';
+import { normalHex } from '../../base/bytes.js';
 import type { WhichTag } from '../../api/sim.js';
 import { SimTag, type SimBoard, type SimField } from '../../sim/index.js';
 import { storeRecords, tagFromDump } from './content.js';

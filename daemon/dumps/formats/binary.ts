@@ -1,5 +1,5 @@
 // Pages as bytes: alone, or after one of Proxmark3's two headers. Nothing in such a file says which.
-import { fromHex, toHex } from '../../api/bytes.js';
+import { fromHex, toHex } from '../../base/bytes.js';
 import type { Dump } from '../../api/tag.js';
 import { chipByVersion, CHIPS, FIRST_USER_PAGE, PAGE_SIZE } from '../../ntag/chips.js';
 import { MAX_PAGES } from '../../ntag/image.js';

@@ -1,5 +1,5 @@
 // Proxmark3 keeps a counter as READ_CNT gave it: three bytes, the low one first.
-import { toHex } from '../../api/bytes.js';
+import { toHex } from '../../base/bytes.js';
 
 export const COUNTER_SIZE = 3;
 

@@ -1,5 +1,5 @@
 // Proxmark3's .eml: its binary file, as four bytes of hex a line.
-import { fromHex, toHex } from '../../api/bytes.js';
+import { fromHex, toHex } from '../../base/bytes.js';
 import type { Dump } from '../../api/tag.js';
 import { PAGE_SIZE } from '../../ntag/chips.js';
 import { checkPageCount, hexOfSize, type Pages, type Saved } from '../saved.js';

@@ -1,6 +1,6 @@
 // Flipper Zero's .nfc: `Key: value` lines. We read versions 1 to 4 and write 4.
-import { normalHex } from '../../api/bytes.js';
-import { terminalText } from '../../api/text.js';
+import { normalHex } from '../../base/bytes.js';
+import { terminalText } from '../../base/text.js';
 import {
   badDump,
   checkPageCount,

@@ -1,7 +1,7 @@
 // Our own file: the `dump` of a result, which may still be wrapped in that result.
-import { fromHex, normalHex } from '../../api/bytes.js';
-import { isObject } from '../../api/json.js';
-import { terminalJson } from '../../api/text.js';
+import { fromHex, normalHex } from '../../base/bytes.js';
+import { isObject } from '../../base/json.js';
+import { terminalJson } from '../../base/text.js';
 import { validateDump } from '../../api/validate.js';
 import { familyOf } from '../../ntag/near-misses.js';
 import { badDump, type DumpSource, type Saved } from '../saved.js';

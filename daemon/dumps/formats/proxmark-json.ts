@@ -1,6 +1,6 @@
 // Proxmark3's .json, of FileType "mfu".
-import { fromHex } from '../../api/bytes.js';
-import { isObject } from '../../api/json.js';
+import { fromHex } from '../../base/bytes.js';
+import { isObject } from '../../base/json.js';
 import type { Dump } from '../../api/tag.js';
 import { PAGE_SIZE } from '../../ntag/chips.js';
 import {

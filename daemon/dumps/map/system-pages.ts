@@ -1,5 +1,5 @@
 // Labels for everything but user memory.
-import { byteAt } from '../../api/bytes.js';
+import { byteAt } from '../../base/bytes.js';
 import type { TagConfig } from '../../api/tag.js';
 import { CC_PAGE, STATIC_LOCK_PAGE, type Chip } from '../../ntag/chips.js';
 import { CC_UNIT, isFormatted, isMarkedReadOnly } from '../../ntag/content.js';

@@ -1,6 +1,6 @@
 // Labels for user memory: the TLV blocks, and the records of the message.
-import { byteAt } from '../../api/bytes.js';
-import { hasCode } from '../../api/errors.js';
+import { byteAt } from '../../base/bytes.js';
+import { hasCode } from '../../base/errors.js';
 import { splitFrames } from '../../ndef/frames.js';
 import { decodeRecord } from '../../ndef/record.js';
 import { TERMINATOR, type NdefTlv } from '../../ndef/tlv.js';

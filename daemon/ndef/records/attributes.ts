@@ -1,5 +1,5 @@
 // Lists of (type, length, value), which Wi-Fi and Bluetooth payloads are both made of.
-import { concatBytes, toHex } from '../../api/bytes.js';
+import { concatBytes, toHex } from '../../base/bytes.js';
 import { badField, hexField } from '../fields.js';
 
 export interface Attribute {

@@ -1,7 +1,7 @@
 // Out-of-band pairing data (Bluetooth Secure Simple Pairing Using NFC). Numbers are stored low byte first.
-import { concatBytes, toHex } from '../../api/bytes.js';
+import { concatBytes, toHex } from '../../base/bytes.js';
 import type { RecordOf } from '../../api/records.js';
-import { strictText } from '../../api/text.js';
+import { strictText } from '../../base/text.js';
 import { isMedia, type Codec } from '../codec.js';
 import { addressText, badField, hexField, nameOf, utf8Field } from '../fields.js';
 import { TNF } from '../frames.js';

@@ -1,6 +1,6 @@
 // Records whose payload is the user's own: media types, external types, and Android's application record.
-import { sameBytes, toHex } from '../../api/bytes.js';
-import { strictText } from '../../api/text.js';
+import { sameBytes, toHex } from '../../base/bytes.js';
+import { strictText } from '../../base/text.js';
 import type { Codec } from '../codec.js';
 import { badField, hexField, utf8Field } from '../fields.js';
 import { TNF } from '../frames.js';

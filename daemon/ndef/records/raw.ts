@@ -1,4 +1,4 @@
-import { toHex } from '../../api/bytes.js';
+import { toHex } from '../../base/bytes.js';
 import type { RecordOf } from '../../api/records.js';
 import type { Codec } from '../codec.js';
 import { badField, hexField, idBytes, idFields } from '../fields.js';

@@ -1,6 +1,6 @@
 // NFC Forum Text Record Type Definition.
-import { concatBytes } from '../../api/bytes.js';
-import { markedEncoding, strictText } from '../../api/text.js';
+import { concatBytes } from '../../base/bytes.js';
+import { markedEncoding, strictText } from '../../base/text.js';
 import type { Codec } from '../codec.js';
 import { badField, utf8Field, wellFormed } from '../fields.js';
 import { isWellKnown, TNF } from '../frames.js';

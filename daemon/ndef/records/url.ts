@@ -1,6 +1,6 @@
 // NFC Forum URI Record Type Definition.
-import { concatBytes } from '../../api/bytes.js';
-import { strictText } from '../../api/text.js';
+import { concatBytes } from '../../base/bytes.js';
+import { strictText } from '../../base/text.js';
 import type { Codec } from '../codec.js';
 import { badField, oneLine, utf8Field } from '../fields.js';
 import { isWellKnown, TNF } from '../frames.js';

@@ -1,6 +1,6 @@
 // Contacts. One that is made from fields is a vCard 3.0 (RFC 2426).
 import type { RecordOf } from '../../api/records.js';
-import { strictText } from '../../api/text.js';
+import { strictText } from '../../base/text.js';
 import { isMedia, type Codec } from '../codec.js';
 import { badField, oneLine, utf8Field, wellFormed } from '../fields.js';
 import { TNF } from '../frames.js';

@@ -1,6 +1,6 @@
 // The configuration token of Wi-Fi Simple Configuration: a credential, itself made of attributes.
 import type { RecordOf } from '../../api/records.js';
-import { strictText } from '../../api/text.js';
+import { strictText } from '../../base/text.js';
 import { isMedia, type Codec } from '../codec.js';
 import { addressText, badField, hexField, nameOf, utf8Field } from '../fields.js';
 import { TNF } from '../frames.js';

@@ -1,5 +1,5 @@
-import { sameBytes } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { sameBytes } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import { CC_PAGE, requireChip, STATIC_LOCK_PAGE, type Chip } from '../chips.js';
 import { CC_ACCESS_BYTE, CC_READ_ONLY, isFormatted } from '../content.js';
 import type { MemoryImage } from '../image.js';

@@ -1,6 +1,6 @@
 // What a new message means for the chip's mirror.
-import { byteAt } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { byteAt } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import type { MirrorMode } from '../../api/tag.js';
 import { requireFeature } from '../chips.js';
 import { decodeConfig } from '../config.js';

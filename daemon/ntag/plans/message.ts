@@ -1,5 +1,5 @@
-import { byteAt, sameBytes, toHex } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { byteAt, sameBytes, toHex } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import type { NdefRecord } from '../../api/records.js';
 import { encodeToFit } from '../../ndef/message.js';
 import { capacityOf, ndefHeader, TERMINATOR, type TlvScan } from '../../ndef/tlv.js';

@@ -1,5 +1,5 @@
-import { byteAt, toHex } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { byteAt, toHex } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../chips.js';
 import { isSecretPage, setsNewBits } from '../guard.js';
 import { range } from '../image.js';

@@ -1,5 +1,5 @@
-import { concatBytes } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { concatBytes } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import type { Access } from '../../api/tag.js';
 import { FIRST_USER_PAGE, type Chip } from '../chips.js';
 import { changeConfig, decodeConfig } from '../config.js';

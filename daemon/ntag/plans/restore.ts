@@ -1,5 +1,5 @@
-import { normalHex } from '../../api/bytes.js';
-import { hasCode, NtagError } from '../../api/errors.js';
+import { normalHex } from '../../base/bytes.js';
+import { hasCode, NtagError } from '../../base/errors.js';
 import type { DumpInput, TagConfig } from '../../api/tag.js';
 import { CC_PAGE, chipByName, chipByVersion, FIRST_USER_PAGE, PAGE_SIZE, type Chip } from '../chips.js';
 import { decodeConfig } from '../config.js';

@@ -1,4 +1,4 @@
-import { sameBytes } from '../../api/bytes.js';
+import { sameBytes } from '../../base/bytes.js';
 import type { Settings, TagConfig } from '../../api/tag.js';
 import { PAGE_SIZE, requireChip, type Chip } from '../chips.js';
 import { changeConfig, clearReservedBits } from '../config.js';

@@ -1,5 +1,5 @@
 // The order that lets a tag be pulled away at any moment and hold the old message, an empty one or the new one.
-import { sameBytes } from '../../api/bytes.js';
+import { sameBytes } from '../../base/bytes.js';
 import { TERMINATOR } from '../../ndef/tlv.js';
 import { PAGE_SIZE } from '../chips.js';
 import { addressOf, pageOf, range } from '../image.js';

@@ -1,4 +1,4 @@
-import { byteAt, concatBytes } from '../../api/bytes.js';
+import { byteAt, concatBytes } from '../../base/bytes.js';
 import { GET_FIRMWARE_VERSION, MAX_READ_PAGES, Pn53x, type ChipLink } from '../pn53x/chip.js';
 import type { Card, TagAnswer } from '../reader.js';
 import type { Dialect } from './dialect.js';

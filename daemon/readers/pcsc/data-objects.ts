@@ -1,4 +1,4 @@
-import { byteAt } from '../../api/bytes.js';
+import { byteAt } from '../../base/bytes.js';
 
 /** A BER-TLV object with a one-byte tag and at most 255 bytes. */
 export function encodeObject(tag: number, value: ArrayLike<number>): number[] {

@@ -1,4 +1,4 @@
-import { sameBytes } from '../../api/bytes.js';
+import { sameBytes } from '../../base/bytes.js';
 import type { Card, TagAnswer } from '../reader.js';
 import type { Terminal } from './terminal.js';
 

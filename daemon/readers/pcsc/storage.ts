@@ -1,5 +1,5 @@
-import { byteAt } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { byteAt } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import type { Card, TagAnswer } from '../reader.js';
 import { activeCard, hasUid, type Dialect } from './dialect.js';
 import type { Terminal } from './terminal.js';

@@ -1,4 +1,4 @@
-import { byteAt, toHex } from '../../api/bytes.js';
+import { byteAt, toHex } from '../../base/bytes.js';
 import { checkCommandSize, GET_VERSION, shortAnswer } from '../iso14443.js';
 import type { Card, TagAnswer } from '../reader.js';
 import { decodeObjects, encodeObject } from './data-objects.js';

@@ -1,4 +1,4 @@
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 
 export const TO_CHIP = 0xd4;
 export const FROM_CHIP = 0xd5;

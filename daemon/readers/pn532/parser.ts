@@ -1,4 +1,4 @@
-import { byteAt, concatBytes } from '../../api/bytes.js';
+import { byteAt, concatBytes } from '../../base/bytes.js';
 import { checksum, MAX_BODY } from './frame.js';
 
 export type Frame =

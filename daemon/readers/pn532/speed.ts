@@ -1,4 +1,4 @@
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 import { pause } from '../../base/clock.js';
 import { ACK, encodeFrame, WAKE_UP } from './frame.js';
 import type { Line } from './line.js';

@@ -1,4 +1,4 @@
-import { byteAt, concatBytes, sameBytes } from '../../api/bytes.js';
+import { byteAt, concatBytes, sameBytes } from '../../base/bytes.js';
 import type { ChipLink } from '../pn53x/chip.js';
 import { ACK, checksum, encodeFrame, FROM_CHIP, NACK, SYNTAX_ERROR } from './frame.js';
 import type { Line } from './line.js';

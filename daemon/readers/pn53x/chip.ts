@@ -1,4 +1,4 @@
-import { byteAt, concatBytes, sameBytes } from '../../api/bytes.js';
+import { byteAt, concatBytes, sameBytes } from '../../base/bytes.js';
 import { checkCommandSize, crcA, isUid, shortAnswer } from '../iso14443.js';
 import type { Card, TagAnswer } from '../reader.js';
 import type { CommandCrc } from './command-crc.js';

@@ -1,4 +1,4 @@
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 
 /** Status words of ISO 7816-4 and PC/SC part 3. */
 export const SW = {

@@ -1,4 +1,4 @@
-import { concatBytes, fromHex } from '../../api/bytes.js';
+import { concatBytes, fromHex } from '../../base/bytes.js';
 import type { Listed } from '../pn532/targets.js';
 import { checkByte } from '../radio/frame.js';
 

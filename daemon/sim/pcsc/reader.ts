@@ -1,4 +1,4 @@
-import { toHex } from '../../api/bytes.js';
+import { toHex } from '../../base/bytes.js';
 import { remember } from '../history.js';
 import { NO_TARGETS, Pn532Firmware } from '../pn532/firmware.js';
 import { FROM_HOST, TO_HOST } from '../pn532/frames.js';

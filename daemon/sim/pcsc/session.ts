@@ -1,4 +1,4 @@
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 import { checkCrc, WUPA } from '../radio/frame.js';
 import type { Initiator } from '../radio/initiator.js';
 import { succeeded, SW } from './apdu.js';

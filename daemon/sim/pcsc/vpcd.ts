@@ -1,5 +1,5 @@
 import { connect, type Socket } from 'node:net';
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 import type { SimCard } from '../radio/card.js';
 import type { SimPcscReader } from './reader.js';
 

@@ -1,4 +1,4 @@
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 import type { SimField } from '../radio/field.js';
 import { outcome, Pn532Radio, STATUS } from './radio.js';
 import { POLL_INTERVAL, type Search } from './search.js';

@@ -1,5 +1,5 @@
 // The frames between a PN532 and its host, from the chip's side.
-import { byteAt, concatBytes } from '../../api/bytes.js';
+import { byteAt, concatBytes } from '../../base/bytes.js';
 
 export const FROM_HOST = 0xd4;
 export const TO_HOST = 0xd5;

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { concatBytes, toHex } from '../../api/bytes.js';
+import { concatBytes, toHex } from '../../base/bytes.js';
 import type { OpenPort } from '../../base/port.js';
 import { remember } from '../history.js';
 import type { SimField } from '../radio/field.js';

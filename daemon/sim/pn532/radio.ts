@@ -1,4 +1,4 @@
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 import type { SimField } from '../radio/field.js';
 import { ACK, checkCrc, nibbleOf, withCrc, type Frame } from '../radio/frame.js';
 import { Initiator } from '../radio/initiator.js';

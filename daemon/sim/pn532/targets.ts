@@ -1,4 +1,4 @@
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 import { cascade, DESELECT, RATS, REQA, SAK_ISO_DEP, WUPA } from '../radio/frame.js';
 import type { Target } from '../radio/initiator.js';
 import { outcome, STATUS, type Outcome, type Pn532Radio } from './radio.js';

@@ -1,4 +1,4 @@
-import { concatBytes, sameBytes, toHex } from '../../api/bytes.js';
+import { concatBytes, sameBytes, toHex } from '../../base/bytes.js';
 import { remember } from '../history.js';
 import type { Garble } from './faults.js';
 import {

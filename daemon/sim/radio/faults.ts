@@ -1,4 +1,4 @@
-import { byteAt } from '../../api/bytes.js';
+import { byteAt } from '../../base/bytes.js';
 import { seededBytes } from '../seeded.js';
 import { isActivation, type Frame } from './frame.js';
 

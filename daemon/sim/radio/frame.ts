@@ -1,5 +1,5 @@
 // ISO/IEC 14443-3 type A frames, as they travel through the air.
-import { concatBytes, sameBytes } from '../../api/bytes.js';
+import { concatBytes, sameBytes } from '../../base/bytes.js';
 
 export interface Frame {
   /** With the CRC, where the frame has one. */

@@ -1,4 +1,4 @@
-import { concatBytes, fromHex } from '../../api/bytes.js';
+import { concatBytes, fromHex } from '../../base/bytes.js';
 import { seededBytes } from '../seeded.js';
 import { nak, SimCard } from './card.js';
 import { checkCrc, DESELECT, RATS, withCrc, type Frame } from './frame.js';

@@ -1,4 +1,4 @@
-import { NtagError } from '../../api/errors.js';
+import { NtagError } from '../../base/errors.js';
 import type { Clock } from '../../base/clock.js';
 import type { OpenPort, Port, PortListener } from '../../base/port.js';
 import { seededBytes } from '../seeded.js';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
-import { messageOf, NtagError } from '../../api/errors.js';
+import { messageOf, NtagError } from '../../base/errors.js';
 import type { OpenPort, Port } from '../../base/port.js';
 import { ANY_BAUD_RATE } from './cable.js';
 

@@ -1,4 +1,4 @@
-import { concatBytes } from '../../api/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 import type { Clock } from '../../base/clock.js';
 
 /** Bytes that have crossed a wire, with the modelled time of their last bit. */

@@ -1,5 +1,5 @@
 // What a selected tag answers to each command.
-import { byteAt, fromHex, sameBytes } from '../../api/bytes.js';
+import { byteAt, fromHex, sameBytes } from '../../base/bytes.js';
 import { remember } from '../history.js';
 import { nak } from '../radio/card.js';
 import type { Garble } from '../radio/faults.js';

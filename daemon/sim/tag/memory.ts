@@ -1,4 +1,4 @@
-import { byteAt, fromHex, sameBytes } from '../../api/bytes.js';
+import { byteAt, fromHex, sameBytes } from '../../base/bytes.js';
 import type { Garble } from '../radio/faults.js';
 import { CASCADE_TAG, checkByte } from '../radio/frame.js';
 import type { Model } from './models.js';

@@ -1,4 +1,4 @@
-import { toHex } from '../../api/bytes.js';
+import { toHex } from '../../base/bytes.js';
 import { FIRST_USER_PAGE, PAGE_SIZE } from './memory.js';
 import type { Model } from './models.js';
 import type { Settings } from './settings.js';

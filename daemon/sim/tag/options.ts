@@ -1,5 +1,5 @@
-import { concatBytes, fromHex } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { concatBytes, fromHex } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import { seededBytes } from '../seeded.js';
 import { MODELS, type Model, type ModelName } from './models.js';
 

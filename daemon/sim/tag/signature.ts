@@ -1,5 +1,5 @@
 import { weierstrass } from '@noble/curves/abstract/weierstrass.js';
-import { concatBytes, toHex } from '../../api/bytes.js';
+import { concatBytes, toHex } from '../../base/bytes.js';
 import { seededBytes } from '../seeded.js';
 import type { Model } from './models.js';
 

@@ -1,4 +1,4 @@
-import { fromHex, toHex } from '../../api/bytes.js';
+import { fromHex, toHex } from '../../base/bytes.js';
 import { nak, SimCard } from '../radio/card.js';
 import type { Garble } from '../radio/faults.js';
 import { checkCrc, type Frame } from '../radio/frame.js';

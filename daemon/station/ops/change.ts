@@ -1,5 +1,5 @@
 import type { Step } from '../../api/commands.js';
-import { NtagError } from '../../api/errors.js';
+import { NtagError } from '../../base/errors.js';
 import type { DryRun } from '../../api/results.js';
 import type { TagConfig } from '../../api/tag.js';
 import { decodeConfig } from '../../ntag/config.js';

@@ -1,6 +1,6 @@
-import { toHex } from '../../api/bytes.js';
+import { toHex } from '../../base/bytes.js';
 import type { CommandOf } from '../../api/commands.js';
-import { hasCode, NtagError } from '../../api/errors.js';
+import { hasCode, NtagError } from '../../base/errors.js';
 import { credentialFor, FACTORY_CREDENTIAL } from '../../ntag/keys.js';
 import { planProtect, planUnprotect } from '../../ntag/plans/password.js';
 import type { Keyring } from '../keyring.js';

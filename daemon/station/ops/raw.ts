@@ -1,5 +1,5 @@
-import { fromHex, toHex } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { fromHex, toHex } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import { FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
 import { irreversibleParts } from '../../ntag/guard.js';
 import type { PageWrite } from '../../ntag/plans/plan.js';

@@ -1,5 +1,5 @@
-import { toHex } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { toHex } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import { CC_PAGE, requireChip, requireFeature, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
 import { locateStoredMessage } from '../../ntag/content.js';
 import { describeTag } from '../../ntag/describe.js';

@@ -1,4 +1,4 @@
-import { NtagError } from '../../api/errors.js';
+import { NtagError } from '../../base/errors.js';
 import { lockedPages } from '../../ntag/locks.js';
 import { planLockConfig, planLockPages, planReadOnly } from '../../ntag/plans/locks.js';
 import type { TagView } from '../../ntag/plans/plan.js';

@@ -1,5 +1,5 @@
-import { fromHex } from '../../api/bytes.js';
-import { NtagError } from '../../api/errors.js';
+import { fromHex } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import { withTagIds } from '../../ndef/home-assistant.js';
 import { encodeMessage } from '../../ndef/message.js';
 import { FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../../ntag/chips.js';

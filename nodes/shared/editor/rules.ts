@@ -1,4 +1,4 @@
-import { hexPattern } from '../../../daemon/api/bytes.js';
+import { hexPattern } from '../../../daemon/base/bytes.js';
 import { MAX_TIMEOUT } from '../../../daemon/api/limits.js';
 import { NAME_PATTERN } from '../../../daemon/api/topics.js';
 import { parseUid, wholeNumber } from '../properties.js';

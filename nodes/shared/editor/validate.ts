@@ -1,4 +1,4 @@
-import { messageOf } from '../../../daemon/api/errors.js';
+import { messageOf } from '../../../daemon/base/errors.js';
 import { UNCHANGED } from '../offer.js';
 import { isVarying } from './dialog.js';
 import { RED } from './red.js';

@@ -1,4 +1,4 @@
-import { messageOf } from '../../../daemon/api/errors.js';
+import { messageOf } from '../../../daemon/base/errors.js';
 
 export function select(choices: Record<string, string>, value: string): JQuery {
   const options = Object.entries(choices).map(([choice, label]) => $('<option>').val(choice).text(label));

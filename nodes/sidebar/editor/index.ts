@@ -1,4 +1,4 @@
-import { messageOf } from '../../../daemon/api/errors.js';
+import { messageOf } from '../../../daemon/base/errors.js';
 import { RED } from '../../shared/editor/red.js';
 import { CHANGED } from '../overview.js';
 import { Devices } from './devices.js';

@@ -1,4 +1,4 @@
-import { fromHex } from '../../../daemon/api/bytes.js';
+import { fromHex } from '../../../daemon/base/bytes.js';
 import { type MappedPage, type Role, ROLE_NAMES } from '../../../daemon/dumps/memory-map.js';
 import { element, icon } from './dom.js';
 

@@ -1,4 +1,4 @@
-import { messageOf } from '../../../daemon/api/errors.js';
+import { messageOf } from '../../../daemon/base/errors.js';
 import type { Connection, ReaderView, TagMemory } from '../overview.js';
 import { button, element, hint, icon, line, Section } from './dom.js';
 import { legend, memoryGrid } from './memory-grid.js';

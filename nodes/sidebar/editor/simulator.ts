@@ -1,5 +1,5 @@
 import type { DeviceEntry } from '../../../daemon/api/directory.js';
-import { messageOf } from '../../../daemon/api/errors.js';
+import { messageOf } from '../../../daemon/base/errors.js';
 import type { SimStatus } from '../../../daemon/api/sim.js';
 import type { Connection } from '../overview.js';
 import { button, element, hint, icon, line, Section } from './dom.js';

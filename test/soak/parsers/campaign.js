@@ -1,6 +1,6 @@
 // Every parser gives a value or a typed error for any bytes, in a time that grows no faster than they do.
 import fc from 'fast-check';
-import { NtagError } from '#daemon/api/errors.js';
+import { NtagError } from '#daemon/base/errors.js';
 import { damaged } from '../../support/damage.js';
 import { Random } from '../random.js';
 import { Tally } from '../tally.js';

@@ -1,7 +1,7 @@
 // The PC/SC child process. The library blocks without a service and never recovers from its restart, so it
 // lives here, where the daemon can kill it and start again. The one argument is a part of the reader's name.
 import { Worker } from 'node:worker_threads';
-import { messageOf } from '../../../api/errors.js';
+import { messageOf } from '../../../base/errors.js';
 import { chooseReader } from '../choose.js';
 import type { Report, Request } from '../messages.js';
 import { CardConnection } from './card.js';

@@ -1,8 +1,8 @@
 // Turns what a validator found into a sentence. Values are never quoted: any of them may be a password.
-import { hexPattern } from './bytes.js';
-import { NtagError } from './errors.js';
-import { isObject } from './json.js';
-import { didYouMean } from './suggest.js';
+import { hexPattern } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
+import { isObject } from '../base/json.js';
+import { didYouMean } from '../base/suggest.js';
 import { NAME_PATTERN, TOPIC_PATTERN } from './topics.js';
 
 interface Schema {

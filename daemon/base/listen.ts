@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { type AddressInfo, isIPv6, type Server, type Socket } from 'node:net';
-import { messageOf, NtagError } from '../api/errors.js';
+import { messageOf, NtagError } from './errors.js';
 
 export interface Listening {
   /** `host:port`, by which this machine reaches it. */

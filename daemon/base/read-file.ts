@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { messageOf, NtagError } from '../api/errors.js';
+import { messageOf, NtagError } from './errors.js';
 
 /** All of a file or a pipe that the user named. It gives up at the limit, so an endless one fills no memory. */
 export async function readUpTo(stream: Readable, mebibytes: number, name: string): Promise<Buffer> {

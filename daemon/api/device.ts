@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import type { Result } from '../api/results.js';
+import type { Result } from './results.js';
 
 /** A command that has passed its schema and been given an id. */
 export type Accepted<Command> = Command & { id: string };

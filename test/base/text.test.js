@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { decodeText, detectEncoding, terminalJson, terminalText } from '#daemon/api/text.js';
+import { decodeText, detectEncoding, terminalJson, terminalText } from '#daemon/base/text.js';
 
 describe('text files', () => {
   const text = 'name;price\nKüche;5 €\n';
