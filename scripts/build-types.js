@@ -6,7 +6,7 @@ import { root, writeOutput } from './outputs.js';
 const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
 const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, root);
 
-const program = ts.createProgram([join(root, 'daemon/api/index.ts')], {
+const program = ts.createProgram([join(root, 'daemon/client/index.ts')], {
   ...options,
   noEmit: false,
   noCheck: true,

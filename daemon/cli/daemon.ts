@@ -1,4 +1,4 @@
-import { redactUrl } from '../api/connection.js';
+import { redactUrl } from '../client/connection.js';
 import { NtagError } from '../base/errors.js';
 import { Topics } from '../api/topics.js';
 import { systemClock as clock } from '../base/clock.js';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import type { IPublishPacket } from 'mqtt';
-import { KIND_NAMES } from '../api/directory.js';
+import { KIND_NAMES } from '../client/directory.js';
 import { NtagError } from '../base/errors.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';

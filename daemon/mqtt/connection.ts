@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import type { MqttClient } from 'mqtt';
-import { type BrokerOptions, connectToBroker, explainBrokerError, redactUrl } from '../api/connection.js';
+import { type BrokerOptions, connectToBroker, explainBrokerError, redactUrl } from '../client/connection.js';
 import { type Clock, pause } from '../base/clock.js';
 import type { Log } from '../base/log.js';
 import { clipHugeMessages } from './clip.js';

@@ -1,6 +1,6 @@
 import { Socket } from 'node:net';
 import type { IClientPublishOptions, IPublishPacket, MqttClient } from 'mqtt';
-import { closeConnection } from '../api/connection.js';
+import { closeConnection } from '../client/connection.js';
 import { messageOf } from '../base/errors.js';
 import type { Clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';

@@ -1,5 +1,5 @@
 // One row a tap. The order of the three steps in `provisionTag` is what makes a crash harmless.
-import type { ReaderHandle } from '../api/client-reader.js';
+import type { ReaderHandle } from '../client/remote-reader.js';
 import { type ErrorCode, type ErrorInfo, NtagError } from '../base/errors.js';
 import type { ChipName, Originality } from '../api/tag.js';
 import type { Clock } from '../base/clock.js';

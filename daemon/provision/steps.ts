@@ -1,5 +1,5 @@
 // What is done to one tag. Every command names its UID and does not wait, so none can reach another tag.
-import type { SendToReader } from '../api/client.js';
+import type { SendToReader } from '../client/client.js';
 import type { Step } from '../api/commands.js';
 import { hasCode, NtagError } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';

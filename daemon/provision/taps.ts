@@ -1,4 +1,4 @@
-import type { ReaderHandle } from '../api/client-reader.js';
+import type { ReaderHandle } from '../client/remote-reader.js';
 import { NtagError } from '../base/errors.js';
 import { type Clock, pause } from '../base/clock.js';
 

@@ -1,5 +1,5 @@
 import type { Node, NodeAPI, NodeDef } from 'node-red';
-import type { ClientOptions } from '../../daemon/api/client.js';
+import type { ClientOptions } from '../../daemon/client/client.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import { Bridge, type BridgeNode } from '../shared/bridge.js';
 import type { Credentials } from '../shared/controller.js';

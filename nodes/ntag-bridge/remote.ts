@@ -1,6 +1,6 @@
 import type { Node, NodeAPI } from 'node-red';
-import type { ClientOptions } from '../../daemon/api/client.js';
-import type { TlsOptions } from '../../daemon/api/connection.js';
+import type { ClientOptions } from '../../daemon/client/client.js';
+import type { TlsOptions } from '../../daemon/client/connection.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import type { Credentials } from '../shared/controller.js';
 import type { BridgeSettings } from './settings.js';

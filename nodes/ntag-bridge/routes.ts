@@ -1,7 +1,7 @@
 // What the dialogs ask the runtime.
 import { once } from 'node:events';
 import type { NodeAPI } from 'node-red';
-import { Client } from '../../daemon/api/client.js';
+import { Client } from '../../daemon/client/client.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import type { TagEvent } from '../../daemon/api/events.js';
 import { listSerialPorts } from '../../daemon/link/list.js';

@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import type { ClientOptions } from '../../daemon/api/client.js';
+import type { ClientOptions } from '../../daemon/client/client.js';
 import type { ConfigFile } from '../../daemon/api/config.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import { pause, systemClock } from '../../daemon/base/clock.js';

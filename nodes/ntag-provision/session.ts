@@ -1,5 +1,5 @@
 // One run of a batch in a node.
-import { onlineStatus, type ReaderHandle } from '../../daemon/api/client-reader.js';
+import { onlineStatus, type ReaderHandle } from '../../daemon/client/remote-reader.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import type { DeviceAddress } from '../../daemon/api/topics.js';
 import { systemClock } from '../../daemon/base/clock.js';

@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import type { Node, NodeAPI } from 'node-red';
-import { Client, type ClientOptions, type Command, type ResultOf } from '../../daemon/api/client.js';
-import { type DeviceEntry, pathOf } from '../../daemon/api/directory.js';
+import { Client, type ClientOptions, type Command, type ResultOf } from '../../daemon/client/client.js';
+import { type DeviceEntry, pathOf } from '../../daemon/client/directory.js';
 import { hasCode, NtagError } from '../../daemon/base/errors.js';
 import type { FieldEvent, TagEvent } from '../../daemon/api/events.js';
 import { failure } from '../../daemon/api/outcome.js';

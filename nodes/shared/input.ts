@@ -1,5 +1,5 @@
 import type { NodeMessage } from 'node-red';
-import type { Command, ResultOf } from '../../daemon/api/client.js';
+import type { Command, ResultOf } from '../../daemon/client/client.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import type { DeviceAddress, DeviceKind } from '../../daemon/api/topics.js';
 import type { Controller, TypedProperty } from './controller.js';

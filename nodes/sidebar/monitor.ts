@@ -1,4 +1,4 @@
-import type { Client } from '../../daemon/api/client.js';
+import type { Client } from '../../daemon/client/client.js';
 import { RecentMap } from '../../daemon/base/recent-map.js';
 import type { Bridge } from '../shared/bridge.js';
 import type { Connection, Overview, Tap } from './overview.js';

@@ -1,5 +1,5 @@
 // What the runtime tells the sidebar.
-import type { DeviceEntry } from '../../daemon/api/directory.js';
+import type { DeviceEntry } from '../../daemon/client/directory.js';
 import type { ArrivedEvent, FieldEvent } from '../../daemon/api/events.js';
 import type { ChipName } from '../../daemon/api/tag.js';
 import type { MappedPage } from '../../daemon/dumps/memory-map.js';

@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import type { NodeAPI } from 'node-red';
-import type { Command } from '../../daemon/api/client.js';
+import type { Command } from '../../daemon/client/client.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import type { DeviceKind } from '../../daemon/api/topics.js';
 import { validateCommand } from '../../daemon/api/validate.js';

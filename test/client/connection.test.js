@@ -5,7 +5,7 @@ import { Socket } from 'node:net';
 import { join } from 'node:path';
 import { mock } from 'node:test';
 import * as library from 'ntag2mqtt';
-import { parseBrokerUrl, redactUrl } from '#daemon/api/connection.js';
+import { parseBrokerUrl, redactUrl } from '#daemon/client/connection.js';
 import { startMosquitto } from '../support/mosquitto.js';
 import { needsPrograms } from '../support/outside.js';
 import { freePort, scratchFolder } from '../support/scratch.js';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { LiveDirectory } from '#daemon/api/directory.js';
+import { LiveDirectory } from '#daemon/client/directory.js';
 import { startEmbeddedBroker } from '#daemon/mqtt/embedded-broker.js';
 import { connectTo } from '../support/mqtt-client.js';
 import { useBroker } from './broker-rig.js';

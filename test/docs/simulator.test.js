@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { Client } from '#daemon/api/client.js';
+import { Client } from '#daemon/client/client.js';
 import * as parts from '#daemon/sim/index.js';
 import { frame, hostFor, WAKE_UP } from '../sim/helpers.js';
 import { startSim } from '../sim/process.js';

@@ -1,6 +1,6 @@
-import { type ReaderHandle, remoteReader } from '../../api/client-reader.js';
-import { cancelled } from '../../api/client-requests.js';
-import { Client, type Command, type SendOptions } from '../../api/client.js';
+import { type ReaderHandle, remoteReader } from '../../client/remote-reader.js';
+import { cancelled } from '../../client/requests.js';
+import { Client, type Command, type SendOptions } from '../../client/client.js';
 import { hasCode, NtagError } from '../../base/errors.js';
 import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';

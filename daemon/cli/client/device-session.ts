@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import type { ReaderHandle } from '../../api/client-reader.js';
-import { cancelled } from '../../api/client-requests.js';
-import type { Command, SendOptions, SendToReader } from '../../api/client.js';
+import type { ReaderHandle } from '../../client/remote-reader.js';
+import { cancelled } from '../../client/requests.js';
+import type { Command, SendOptions, SendToReader } from '../../client/client.js';
 import { NtagError } from '../../base/errors.js';
 import type { TagEvent } from '../../api/events.js';
 import { failure } from '../../api/outcome.js';

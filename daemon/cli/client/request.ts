@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Command, ResultOf } from '../../api/client.js';
+import type { Command, ResultOf } from '../../client/client.js';
 import { failure } from '../../api/outcome.js';
 import type { DryRun, Result } from '../../api/results.js';
 import type { DeviceKind } from '../../api/topics.js';

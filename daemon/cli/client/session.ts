@@ -1,5 +1,5 @@
-import type { ReaderHandle } from '../../api/client-reader.js';
-import type { Command, SendOptions } from '../../api/client.js';
+import type { ReaderHandle } from '../../client/remote-reader.js';
+import type { Command, SendOptions } from '../../client/client.js';
 import { NtagError } from '../../base/errors.js';
 import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';

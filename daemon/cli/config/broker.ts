@@ -1,7 +1,7 @@
 import { isIPv4 } from 'node:net';
 import { unescape } from 'node:querystring';
 import type { ConfigFile } from '../../api/config.js';
-import { parseBrokerUrl } from '../../api/connection.js';
+import { parseBrokerUrl } from '../../client/connection.js';
 import { messageOf } from '../../base/errors.js';
 import { DEFAULT_BASE_TOPIC } from '../../api/topics.js';
 import { absolutePath, readSecret, readTextFile } from './files.js';

@@ -1,4 +1,4 @@
-import { closeConnection, connectToBroker, explainBrokerError, redactUrl } from '../../api/connection.js';
+import { closeConnection, connectToBroker, explainBrokerError, redactUrl } from '../../client/connection.js';
 import { messageOf, NtagError } from '../../base/errors.js';
 import type { BrokerSettings } from '../../mqtt/connection.js';
 import { startEmbeddedBroker } from '../../mqtt/embedded-broker.js';

@@ -1,4 +1,4 @@
-import type { DeviceEntry } from '../../../daemon/api/directory.js';
+import type { DeviceEntry } from '../../../daemon/client/directory.js';
 import type { Connection } from '../overview.js';
 import { type Child, element, hint, icon, line, Section } from './dom.js';
 

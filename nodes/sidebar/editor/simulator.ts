@@ -1,4 +1,4 @@
-import type { DeviceEntry } from '../../../daemon/api/directory.js';
+import type { DeviceEntry } from '../../../daemon/client/directory.js';
 import { messageOf } from '../../../daemon/base/errors.js';
 import type { SimStatus } from '../../../daemon/api/sim.js';
 import type { Connection } from '../overview.js';

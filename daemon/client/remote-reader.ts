@@ -1,6 +1,6 @@
 import type { Client, SendToReader } from './client.js';
-import type { ReaderStatus } from './status.js';
-import type { DeviceAddress } from './topics.js';
+import type { ReaderStatus } from '../api/status.js';
+import type { DeviceAddress } from '../api/topics.js';
 
 /** One reader, whether it is behind a broker or in this process. */
 export interface ReaderHandle {

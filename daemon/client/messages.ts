@@ -1,11 +1,11 @@
 // Anyone may publish on a broker, so what arrives is checked for the shape that listeners rely on. The full
 // schemas are not used: a newer bridge may send a chip or record type that this client has never heard of.
 import type { StatusOf } from './directory.js';
-import type { FieldEvent, TagEvent } from './events.js';
+import type { FieldEvent, TagEvent } from '../api/events.js';
 import { fieldsOf, isObject } from '../base/json.js';
-import type { Result } from './results.js';
-import type { BridgeStatus } from './status.js';
-import type { DeviceAddress, DeviceKind } from './topics.js';
+import type { Result } from '../api/results.js';
+import type { BridgeStatus } from '../api/status.js';
+import type { DeviceAddress, DeviceKind } from '../api/topics.js';
 
 export type Message =
   | { type: 'bridge'; bridge: string; status: BridgeStatus | undefined }

@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { Link } from './client-link.js';
-import { type Message, readMessage } from './client-messages.js';
-import { cancelled, Requests } from './client-requests.js';
-import type { ClientEvents, ClientOptions, Command, ResultOf, SendOptions } from './client-types.js';
+import { Link } from './broker-link.js';
+import { type Message, readMessage } from './messages.js';
+import { cancelled, Requests } from './requests.js';
+import type { ClientEvents, ClientOptions, Command, ResultOf, SendOptions } from './types.js';
 import { type Directory, isListed, KIND_NAMES, LiveDirectory } from './directory.js';
 import { NtagError } from '../base/errors.js';
-import { failure } from './outcome.js';
-import { type DeviceAddress, Topics } from './topics.js';
+import { failure } from '../api/outcome.js';
+import { type DeviceAddress, Topics } from '../api/topics.js';
 
-export type * from './client-types.js';
+export type * from './types.js';
 
 const DEFAULT_GRACE = 10_000;
 const CLOSING_TIME = 1000;

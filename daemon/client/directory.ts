@@ -1,7 +1,7 @@
 import { NtagError } from '../base/errors.js';
-import type { SimStatus } from './sim.js';
-import type { BridgeStatus, FieldStatus, ReaderStatus } from './status.js';
-import type { DeviceAddress, DeviceKind } from './topics.js';
+import type { SimStatus } from '../api/sim.js';
+import type { BridgeStatus, FieldStatus, ReaderStatus } from '../api/status.js';
+import type { DeviceAddress, DeviceKind } from '../api/topics.js';
 
 export interface StatusOf {
   reader: ReaderStatus;

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { NtagError } from '../base/errors.js';
 import { pathOf } from './directory.js';
-import { DEFAULT_TIMEOUT, MAX_COMMAND_BYTES, MAX_TIMEOUT, MAX_WAITING_COMMANDS } from './limits.js';
-import { failure } from './outcome.js';
-import type { Result } from './results.js';
-import type { DeviceAddress } from './topics.js';
+import { DEFAULT_TIMEOUT, MAX_COMMAND_BYTES, MAX_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
+import { failure } from '../api/outcome.js';
+import type { Result } from '../api/results.js';
+import type { DeviceAddress } from '../api/topics.js';
 
 export interface Outgoing {
   id: string;

@@ -1,10 +1,10 @@
-import type { FieldCommand, ReaderCommand } from './commands.js';
+import type { FieldCommand, ReaderCommand } from '../api/commands.js';
 import type { BrokerOptions } from './connection.js';
 import type { ErrorInfo, NtagError } from '../base/errors.js';
-import type { FieldEvent, TagEvent } from './events.js';
-import type { DataOf, DryRun, Result, resultData } from './results.js';
-import type { SimCommand, SimDataOf } from './sim.js';
-import type { DeviceAddress } from './topics.js';
+import type { FieldEvent, TagEvent } from '../api/events.js';
+import type { DataOf, DryRun, Result, resultData } from '../api/results.js';
+import type { SimCommand, SimDataOf } from '../api/sim.js';
+import type { DeviceAddress } from '../api/topics.js';
 
 export interface ClientOptions extends BrokerOptions {
   /** Default: `ntag2mqtt`. */
