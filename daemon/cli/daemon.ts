@@ -6,7 +6,7 @@ import type { Log } from '../base/log.js';
 import { Bridge } from '../mqtt/bridge.js';
 import { AttemptLedger } from '../store/attempts.js';
 import { DataDirectory } from '../store/data-directory.js';
-import type { Config } from './config/settings.js';
+import type { Config } from '../config/settings.js';
 import { createDevices } from './devices.js';
 import { createLog } from './logging.js';
 import { version } from './version.js';

@@ -7,8 +7,8 @@ import type { Key } from '../ntag/keys.js';
 import { createReader } from '../readers/index.js';
 import { Station } from '../station/station.js';
 import type { AttemptLedger } from '../store/attempts.js';
-import { within } from './config/mistake.js';
-import type { Config, ReaderSettings } from './config/settings.js';
+import { within } from '../config/mistake.js';
+import type { Config, ReaderSettings } from '../config/settings.js';
 import type { Simulation } from './simulation.js';
 
 export interface StationContext {

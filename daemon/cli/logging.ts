@@ -2,7 +2,7 @@ import { pino } from 'pino';
 import { fieldsOf } from '../base/json.js';
 import { terminalText } from '../base/text.js';
 import type { Log } from '../base/log.js';
-import type { LogSettings } from './config/settings.js';
+import type { LogSettings } from '../config/settings.js';
 
 export function createLog({ level, format }: LogSettings): Log {
   return pino(

@@ -3,10 +3,10 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { ConfigFile } from '#daemon/api/config.js';
 import { parseCommand } from '#daemon/api/validate.js';
-import { addRunOptions, loadConfig } from '#daemon/cli/config.js';
-import { overrides } from '#daemon/cli/config/overrides.js';
+import { addRunOptions, loadConfig } from '#daemon/cli/run-options.js';
+import { overrides } from '#daemon/config/overrides.js';
 import { scannedId } from '#daemon/mqtt/home-assistant/tag-id.js';
-import { load } from '../cli/config/support.js';
+import { load } from '../config/support.js';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 const blocks = (page, language) =>

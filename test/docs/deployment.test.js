@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { load } from '../cli/config/support.js';
+import { load } from '../config/support.js';
 import { makeCertificates } from '../support/certificates.js';
 import { launch } from '../support/daemon.js';
 import { needsPrograms } from '../support/outside.js';

@@ -5,7 +5,7 @@ import { Command } from 'commander';
 import { parse } from 'yaml';
 import { systemClock } from '#daemon/base/clock.js';
 import { silentLog } from '#daemon/base/log.js';
-import { addRunOptions, loadConfig } from '#daemon/cli/config.js';
+import { addRunOptions, loadConfig } from '#daemon/cli/run-options.js';
 import { createFieldDetectors } from '#daemon/field/index.js';
 import { EmulatedUno } from '../interop/firmware/uno.js';
 import { runCli, startDaemonProcess } from '../support/daemon.js';

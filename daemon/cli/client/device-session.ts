@@ -13,7 +13,7 @@ import { systemClock } from '../../base/clock.js';
 import { silentLog } from '../../base/log.js';
 import type { Station } from '../../station/station.js';
 import { AttemptLedger } from '../../store/attempts.js';
-import type { Config } from '../config.js';
+import type { Config } from '../run-options.js';
 import { createStation } from '../devices.js';
 import type { Simulation } from '../simulation.js';
 import { note } from './output.js';

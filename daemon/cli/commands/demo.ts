@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addRunOptions } from '../config.js';
+import { addRunOptions } from '../run-options.js';
 import type { DemoOptions } from '../demo/config.js';
 import { stopRequested } from '../stop-request.js';
 

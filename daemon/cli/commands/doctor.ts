@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addRunOptions, type RunOptions } from '../config.js';
+import { addRunOptions, type RunOptions } from '../run-options.js';
 
 export function register(program: Command): void {
   const command = program

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
-import { addRunOptions, loadConfig, type RunOptions } from '../config.js';
+import { addRunOptions, loadConfig, type RunOptions } from '../run-options.js';
 import { stopRequested } from '../stop-request.js';
 
 export function register(program: Command): void {

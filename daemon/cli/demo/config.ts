@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { NtagError } from '../../base/errors.js';
 import { parseDeviceUrl } from '../../link/url.js';
-import { type Config, loadConfig, type RunOptions } from '../config.js';
+import { type Config, loadConfig, type RunOptions } from '../run-options.js';
 
 export interface DemoOptions extends RunOptions {
   nodeRedPort?: string;

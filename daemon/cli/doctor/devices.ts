@@ -5,7 +5,7 @@ import { silentLog as log } from '../../base/log.js';
 import { createFieldDetectors, type FieldDevice } from '../../field/index.js';
 import { parseDeviceUrl } from '../../link/url.js';
 import { createReader } from '../../readers/index.js';
-import type { Config, DetectorSettings } from '../config/settings.js';
+import type { Config, DetectorSettings } from '../../config/settings.js';
 import { isProblem, ok, problem, type Finding, type Verdict } from './finding.js';
 import { inspectSerialPort } from './serial-port.js';
 

@@ -1,6 +1,6 @@
 import { messageOf } from '../../base/errors.js';
 import { terminalJson, terminalText } from '../../base/text.js';
-import { loadConfig, type Config, type RunOptions } from '../config.js';
+import { loadConfig, type Config, type RunOptions } from '../run-options.js';
 import { checkBroker } from './broker.js';
 import { checkDataDirectory } from './data-directory.js';
 import { checkDevices } from './devices.js';

@@ -13,7 +13,7 @@ import { parseHistory } from '#daemon/provision/entries.js';
 import { readTable } from '#daemon/provision/table.js';
 import { decodeObjects } from '#daemon/readers/pcsc/data-objects.js';
 import { FrameParser } from '#daemon/readers/pn532/parser.js';
-import { load } from '../../cli/config/support.js';
+import { load } from '../../config/support.js';
 import * as dump from '../../dumps/fixtures.js';
 import { COMMANDS, CONFIGS, CSV_FILES, LEDGER, RECORDS, WIFI } from './samples.js';
 

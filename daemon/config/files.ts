@@ -2,11 +2,11 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
-import type { Secret } from '../../api/config.js';
-import { messageOf } from '../../base/errors.js';
-import { decodeText, detectEncoding } from '../../base/text.js';
+import type { Secret } from '../api/config.js';
+import { messageOf } from '../base/errors.js';
+import { decodeText, detectEncoding } from '../base/text.js';
 import { mistake, within } from './mistake.js';
-import type { Surroundings } from './settings.js';
+import type { ConfigOrigin } from './settings.js';
 
 const MAX_FILE_BYTES = 1024 * 1024;
 
@@ -58,7 +58,7 @@ function readStart(path: string, count: number): Uint8Array {
 export function readSecret(
   secret: Secret | undefined,
   field: string,
-  where: Surroundings,
+  where: ConfigOrigin,
 ): string | undefined {
   if (typeof secret !== 'object') return secret;
   const { env, file } = secret;

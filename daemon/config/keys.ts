@@ -1,11 +1,11 @@
-import { hexPattern, normalHex } from '../../base/bytes.js';
-import type { ConfigFile } from '../../api/config.js';
-import type { Key } from '../../ntag/keys.js';
+import { hexPattern, normalHex } from '../base/bytes.js';
+import type { ConfigFile } from '../api/config.js';
+import type { Key } from '../ntag/keys.js';
 import { readSecret } from './files.js';
 import { mistake } from './mistake.js';
-import type { Surroundings } from './settings.js';
+import type { ConfigOrigin } from './settings.js';
 
-export function resolveKeys({ keys = {} }: ConfigFile, where: Surroundings): Map<string, Key> {
+export function resolveKeys({ keys = {} }: ConfigFile, where: ConfigOrigin): Map<string, Key> {
   const resolved = new Map<string, Key>();
   for (const [name, entry] of Object.entries(keys)) {
     const field = `keys.${name}`;

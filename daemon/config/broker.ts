@@ -1,18 +1,18 @@
 import { isIPv4 } from 'node:net';
 import { unescape } from 'node:querystring';
-import type { ConfigFile } from '../../api/config.js';
-import { parseBrokerUrl } from '../../client/connection.js';
-import { messageOf } from '../../base/errors.js';
-import { DEFAULT_BASE_TOPIC } from '../../api/topics.js';
+import type { ConfigFile } from '../api/config.js';
+import { parseBrokerUrl } from '../client/connection.js';
+import { messageOf } from '../base/errors.js';
+import { DEFAULT_BASE_TOPIC } from '../api/topics.js';
 import { absolutePath, readSecret, readTextFile } from './files.js';
 import { mistake, within } from './mistake.js';
-import type { Config, Surroundings } from './settings.js';
+import type { Config, ConfigOrigin } from './settings.js';
 
 type TlsFiles = NonNullable<NonNullable<ConfigFile['mqtt']>['tls']>;
 
 export async function resolveBroker(
   { mqtt = {}, listen = {} }: ConfigFile,
-  where: Surroundings,
+  where: ConfigOrigin,
 ): Promise<Pick<Config, 'mqtt' | 'listen'>> {
   const text = readSecret(mqtt.url, 'mqtt.url', where);
   const inUrl = text === undefined ? undefined : splitBrokerUrl(text);

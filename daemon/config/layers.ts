@@ -1,10 +1,10 @@
 // Lays the environment over the file, and the flags over both.
 import { dirname } from 'node:path';
-import type { ConfigFile } from '../../api/config.js';
-import { check } from '../../api/validation-errors.js';
-import { isObject, parseJson } from '../../base/json.js';
-import { isConfigFile } from '../../api/validators.js';
-import type { RunOptions } from '../config.js';
+import type { ConfigFile } from '../api/config.js';
+import { check } from '../api/validation-errors.js';
+import { isObject, parseJson } from '../base/json.js';
+import { isConfigFile } from '../api/validators.js';
+import type { RunOptions } from '../cli/run-options.js';
 import { absolutePath, readTextFile } from './files.js';
 import { mistake, within } from './mistake.js';
 import { type Override, overrides } from './overrides.js';

@@ -3,9 +3,9 @@
 import type { Command } from 'commander';
 import type { ConfigFile } from '../api/config.js';
 import { collect } from './collect.js';
-import type { Config } from './config/settings.js';
+import type { Config } from '../config/settings.js';
 
-export type { Config } from './config/settings.js';
+export type { Config } from '../config/settings.js';
 
 export interface RunOptions {
   config?: string;
@@ -52,8 +52,8 @@ export async function loadConfig(
   unused: (keyof ConfigFile)[] = [],
 ): Promise<Config> {
   const [{ readLayers }, { resolveConfig }] = await Promise.all([
-    import('./config/layers.js'),
-    import('./config/resolve.js'),
+    import('../config/layers.js'),
+    import('../config/resolve.js'),
   ]);
   const { settings, folder } = await readLayers(options, env);
   const leftOut = Object.fromEntries(unused.map((section) => [section, undefined]));

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
-import { loadConfig } from '#daemon/cli/config.js';
-import { nameFromHost } from '#daemon/cli/config/resolve.js';
+import { loadConfig } from '#daemon/cli/run-options.js';
+import { nameFromHost } from '#daemon/config/resolve.js';
 import { load, refuses } from './support.js';
 
 const urls = (devices) => Object.fromEntries(devices.map(({ name, url }) => [name, url]));

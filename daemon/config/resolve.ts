@@ -1,18 +1,18 @@
 // Applies the defaults, and checks what a schema cannot.
 import { homedir, hostname } from 'node:os';
 import { join } from 'node:path';
-import { normalHex } from '../../base/bytes.js';
-import type { ConfigFile } from '../../api/config.js';
-import { didYouMean } from '../../base/suggest.js';
-import { REPLY_LEVEL } from '../../api/topics.js';
-import { parseDeviceUrl } from '../../link/url.js';
+import { normalHex } from '../base/bytes.js';
+import type { ConfigFile } from '../api/config.js';
+import { didYouMean } from '../base/suggest.js';
+import { REPLY_LEVEL } from '../api/topics.js';
+import { parseDeviceUrl } from '../link/url.js';
 import { resolveBroker } from './broker.js';
 import { absolutePath } from './files.js';
 import { resolveKeys } from './keys.js';
 import { mistake, within } from './mistake.js';
-import type { Config, ReaderSettings, Surroundings } from './settings.js';
+import type { Config, ReaderSettings, ConfigOrigin } from './settings.js';
 
-export async function resolveConfig(file: ConfigFile, where: Surroundings): Promise<Config> {
+export async function resolveConfig(file: ConfigFile, where: ConfigOrigin): Promise<Config> {
   const { name = nameFromHost(hostname()), metrics = {} } = file;
   if (name === REPLY_LEVEL) throw mistake(`The name "${name}" is kept for response topics. Choose another.`);
   const config: Config = {

@@ -1,5 +1,5 @@
 // What each flag and environment variable does to the settings.
-import type { ConfigFile } from '../../api/config.js';
+import type { ConfigFile } from '../api/config.js';
 import { absolutePath } from './files.js';
 import { mistake } from './mistake.js';
 

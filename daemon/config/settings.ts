@@ -1,8 +1,8 @@
-import type { ConfigFile } from '../../api/config.js';
-import type { BrokerSettings } from '../../mqtt/connection.js';
-import type { ListenSettings } from '../../mqtt/embedded-broker.js';
-import type { HomeAssistantSettings } from '../../mqtt/home-assistant/settings.js';
-import type { Key } from '../../ntag/keys.js';
+import type { ConfigFile } from '../api/config.js';
+import type { BrokerSettings } from '../mqtt/connection.js';
+import type { ListenSettings } from '../mqtt/embedded-broker.js';
+import type { HomeAssistantSettings } from '../mqtt/home-assistant/settings.js';
+import type { Key } from '../ntag/keys.js';
 
 export interface ReaderSettings {
   name: string;
@@ -40,7 +40,7 @@ export interface Config {
 }
 
 /** Where the settings may point to. */
-export interface Surroundings {
+export interface ConfigOrigin {
   /** What a relative path in the settings starts from. */
   folder: string;
   env: NodeJS.ProcessEnv;

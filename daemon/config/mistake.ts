@@ -1,4 +1,4 @@
-import { NtagError } from '../../base/errors.js';
+import { NtagError } from '../base/errors.js';
 
 export function mistake(message: string): NtagError {
   return new NtagError('BAD_REQUEST', message);

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadConfig } from '#daemon/cli/config.js';
-import { scratchFolder } from '../../support/scratch.js';
+import { loadConfig } from '#daemon/cli/run-options.js';
+import { scratchFolder } from '../support/scratch.js';
 
 /** Loads a config file with this content, from a folder that also holds `files`. */
 export async function load(content, { flags, env = {}, files } = {}) {
