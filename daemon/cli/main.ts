@@ -14,7 +14,7 @@ import * as sim from './commands/sim.js';
 import * as watch from './commands/watch.js';
 import * as write from './commands/write.js';
 import { guardOutput, reportFailure } from './exit.js';
-import { version } from './version.js';
+import { version } from '../app/version.js';
 
 const program = new Command('ntag2mqtt')
   .description('NFC tags for Node-RED, Home Assistant and MQTT')

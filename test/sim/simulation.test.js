@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { SHELF_SIZE } from '#daemon/cli/sim/shelf.js';
-import { Simulation, TIME_AWAY } from '#daemon/cli/simulation.js';
+import { SHELF_SIZE } from '#daemon/app/simulation/shelf.js';
+import { Simulation, TIME_AWAY } from '#daemon/app/simulation/simulation.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { hex, hostFor, UID } from './helpers.js';
 

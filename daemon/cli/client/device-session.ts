@@ -14,8 +14,8 @@ import { silentLog } from '../../base/log.js';
 import type { Station } from '../../station/station.js';
 import { AttemptLedger } from '../../store/attempts.js';
 import type { Config } from '../run-options.js';
-import { createStation } from '../devices.js';
-import type { Simulation } from '../simulation.js';
+import { createStation } from '../../app/devices.js';
+import type { Simulation } from '../../app/simulation/simulation.js';
 import { note } from './output.js';
 import type { Session } from './session.js';
 

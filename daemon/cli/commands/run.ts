@@ -12,7 +12,7 @@ async function run(options: RunOptions): Promise<void> {
   setFlagsFromString('--semi-space-growth-factor=1');
   const stop = stopRequested();
   try {
-    const [config, { startDaemon }] = await Promise.all([loadConfig(options), import('../daemon.js')]);
+    const [config, { startDaemon }] = await Promise.all([loadConfig(options), import('../../app/daemon.js')]);
     const daemon = await startDaemon(config);
     tellParent({ ready: { brokerUrl: daemon.brokerUrl, bridge: config.name } });
     await Promise.race([stop, daemon.ended]);

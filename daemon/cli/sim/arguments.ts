@@ -4,7 +4,7 @@ import { NtagError } from '../../base/errors.js';
 import { terminalText } from '../../base/text.js';
 import { MODELS, SimTag, type ModelName } from '../../sim/index.js';
 import { loadDumpFile } from '../dump-files.js';
-import { tagFromDump } from './content.js';
+import { tagFromDump } from '../../app/simulation/content.js';
 
 const NAMES = Object.keys(MODELS) as ModelName[];
 

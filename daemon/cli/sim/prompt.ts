@@ -1,6 +1,6 @@
 import { NtagError } from '../../base/errors.js';
 import { terminalJson } from '../../base/text.js';
-import type { Simulation } from '../simulation.js';
+import type { Simulation } from '../../app/simulation/simulation.js';
 
 const OPS = ['place', 'lift', 'tap', 'wave'] as const;
 export const USAGE = "Type place, lift, tap or wave, with a tag's number, chip or UID if you like; or list.";

@@ -1,4 +1,4 @@
 import { createRequire } from 'node:module';
 
-// Counted from dist/daemon/cli, where this file runs.
+// Counted from dist/daemon/app, where this file runs.
 export const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };

@@ -2,8 +2,8 @@
 import { createServer } from 'node:http';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import type { DataDirectory } from '../store/data-directory.js';
-import type { Bridge } from './bridge.js';
-import { allDevices } from './context.js';
+import type { Bridge } from '../mqtt/bridge.js';
+import { allDevices } from '../mqtt/context.js';
 import { listen, type Listening } from '../base/listen.js';
 
 export function serveMetrics(

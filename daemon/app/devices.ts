@@ -9,7 +9,7 @@ import { Station } from '../station/station.js';
 import type { AttemptLedger } from '../store/attempts.js';
 import { within } from '../config/mistake.js';
 import type { Config, ReaderSettings } from '../config/settings.js';
-import type { Simulation } from './simulation.js';
+import type { Simulation } from './simulation/simulation.js';
 
 export interface StationContext {
   bridge: string;
@@ -23,7 +23,7 @@ export interface StationContext {
 const isSimulated = (url: string) => parseDeviceUrl(url).kind === 'sim';
 
 async function createSimulation(name: string, clock: Clock): Promise<Simulation> {
-  const { Simulation } = await import('./simulation.js');
+  const { Simulation } = await import('./simulation/simulation.js');
   return new Simulation({ name, clock });
 }
 

@@ -86,7 +86,7 @@ async function start(
     },
   );
   if (config.metrics) {
-    const { serveMetrics } = await import('../mqtt/metrics.js');
+    const { serveMetrics } = await import('./metrics.js');
     const endpoint = await serveMetrics(config.metrics, bridge, directory);
     onStop(() => endpoint.close());
     log.info({ url: `http://${endpoint.authority}/metrics` }, 'Serving metrics.');

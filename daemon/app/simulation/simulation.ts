@@ -1,16 +1,16 @@
 import { EventEmitter } from 'node:events';
-import { NtagError } from '../base/errors.js';
-import { MAX_WAITING_COMMANDS } from '../api/limits.js';
-import { failure, success } from '../api/outcome.js';
-import type { Result } from '../api/results.js';
-import type { SimCommand, SimDataOf, SimStatus } from '../api/sim.js';
-import { pause, type Clock } from '../base/clock.js';
-import type { Accepted, Device, DeviceEvents } from '../api/device.js';
-import type { OpenPort } from '../base/port.js';
-import { isChip, SimBoard, SimField, SimPhone, SimPn532, type SimCard, type SimTag } from '../sim/index.js';
-import { recordsIn } from './sim/content.js';
-import { Shelf } from './sim/shelf.js';
-import { starterTags } from './sim/starter-tags.js';
+import { NtagError } from '../../base/errors.js';
+import { MAX_WAITING_COMMANDS } from '../../api/limits.js';
+import { failure, success } from '../../api/outcome.js';
+import type { Result } from '../../api/results.js';
+import type { SimCommand, SimDataOf, SimStatus } from '../../api/sim.js';
+import { pause, type Clock } from '../../base/clock.js';
+import type { Accepted, Device, DeviceEvents } from '../../api/device.js';
+import type { OpenPort } from '../../base/port.js';
+import { isChip, SimBoard, SimField, SimPhone, SimPn532, type SimCard, type SimTag } from '../../sim/index.js';
+import { recordsIn } from './content.js';
+import { Shelf } from './shelf.js';
+import { starterTags } from './starter-tags.js';
 
 export interface SimulationOptions {
   name: string;
