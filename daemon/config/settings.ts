@@ -1,5 +1,5 @@
 import type { ConfigFile } from '../api/config.js';
-import type { BrokerSettings } from '../mqtt/connection.js';
+import type { BrokerSettings } from '../mqtt/reconnector.js';
 import type { ListenSettings } from '../mqtt/embedded-broker.js';
 import type { HomeAssistantSettings } from '../mqtt/home-assistant/settings.js';
 import type { Key } from '../ntag/keys.js';

@@ -4,14 +4,14 @@ import { NtagError } from '../base/errors.js';
 import { timestamp } from '../base/clock.js';
 import type { DataDirectory } from '../store/data-directory.js';
 import { EventFiles } from '../store/event-files.js';
-import { CommandDesk } from './commands.js';
-import { type BrokerSettings, Connection } from './connection.js';
+import { CommandHandler } from './command-handler.js';
+import { type BrokerSettings, Reconnector } from './reconnector.js';
 import { allDevices, type BridgeContext } from './context.js';
 import { HomeAssistant } from './home-assistant/home-assistant.js';
 import type { HomeAssistantSettings } from './home-assistant/settings.js';
 import { claimName } from './name-claim.js';
 import { Outbox } from './outbox.js';
-import type { Session } from './session.js';
+import type { BrokerSession } from './broker-session.js';
 import { Statuses } from './statuses.js';
 
 /** How long a stop waits for a slow broker. What is left of the outbox stays on disk. */
@@ -28,12 +28,12 @@ export interface BridgeSettings {
 /** Joins the devices to their topics. After `nameTaken` it has left the broker, and must be stopped. */
 export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }> {
   readonly outbox: Outbox;
-  readonly commands: CommandDesk;
+  readonly commands: CommandHandler;
   readonly #statuses: Statuses;
   readonly #homeAssistant: HomeAssistant;
-  readonly #connection: Connection;
+  readonly #connection: Reconnector;
   readonly #run: { instance: string; started: string };
-  #session: Session | undefined;
+  #session: BrokerSession | undefined;
   #stopping = false;
 
   constructor(
@@ -44,7 +44,7 @@ export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }>
     const { version, devices, clock, log } = context;
     this.#run = { instance: randomBytes(7).toString('hex'), started: timestamp(clock) };
     this.outbox = new Outbox(context, new EventFiles(directory, log), maxEvents);
-    this.commands = new CommandDesk(context);
+    this.commands = new CommandHandler(context);
     for (const { device } of allDevices(context)) device.on('event', (event) => this.outbox.add(event));
     this.#homeAssistant = new HomeAssistant(context, homeAssistant);
 
@@ -68,7 +68,7 @@ export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }>
 
     // One id for the whole run lets the broker drop a dead connection of ours. Every broker takes 23 characters.
     const login = { clientId: `ntag2mqtt${this.#run.instance}`, will: this.#statuses.will };
-    this.#connection = new Connection(broker, login, clock, log);
+    this.#connection = new Reconnector(broker, login, clock, log);
     this.#connection.on('session', (session) => void this.#attach(session));
   }
 
@@ -103,7 +103,7 @@ export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }>
     await this.outbox.close();
   }
 
-  async #attach(session: Session): Promise<void> {
+  async #attach(session: BrokerSession): Promise<void> {
     const previous = await claimName(session, this.context, {
       ...this.#run,
       announce: () => this.#statuses.announce(),

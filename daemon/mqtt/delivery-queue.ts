@@ -1,4 +1,4 @@
-import type { Session } from './session.js';
+import type { BrokerSession } from './broker-session.js';
 
 /** An MQTT 3.1.1 broker does not tell its size limit: it hangs up, and would do so for ever. */
 const HANG_UPS_TO_SHRINK = 3;
@@ -11,9 +11,9 @@ export interface QueueLimits {
   window: number;
 }
 
-export interface Courier<Item> {
+export interface Publisher<Item> {
   /** Resolves with true once the broker has the item. A message longer than `maxBytes` must be cut down. */
-  send(session: Session, item: Item, maxBytes: number): Promise<boolean>;
+  send(session: BrokerSession, item: Item, maxBytes: number): Promise<boolean>;
   /** Asked each time that a session ends with the item on its way. By default it is sent again. */
   givesUp?(item: Item): boolean;
   /** The item has left the queue: delivered, given up, or dropped to make room. */
@@ -23,7 +23,7 @@ export interface Courier<Item> {
 /** Delivers items in order, each at least once, over however many sessions that takes. */
 export class DeliveryQueue<Item> {
   readonly #items = new Set<Item>();
-  #session: Session | undefined;
+  #session: BrokerSession | undefined;
   /** What this session has yet to send, and how much of what it sent is unanswered. */
   #unsent = new Set<Item>();
   #onTheWay = 0;
@@ -33,7 +33,7 @@ export class DeliveryQueue<Item> {
 
   constructor(
     private readonly limits: QueueLimits,
-    private readonly courier: Courier<Item>,
+    private readonly publisher: Publisher<Item>,
   ) {}
 
   get size(): number {
@@ -41,7 +41,7 @@ export class DeliveryQueue<Item> {
   }
 
   /** The session that an item added now would go out on. */
-  get session(): Session | undefined {
+  get session(): BrokerSession | undefined {
     return this.#session?.open ? this.#session : undefined;
   }
 
@@ -55,7 +55,7 @@ export class DeliveryQueue<Item> {
     this.#sendMore();
   }
 
-  attach(session: Session): void {
+  attach(session: BrokerSession): void {
     this.#session = session;
     this.#unsent = new Set(this.#items);
     this.#onTheWay = 0;
@@ -77,9 +77,9 @@ export class DeliveryQueue<Item> {
       this.#unsent.delete(item);
       this.#onTheWay++;
       const isSuspect = (this.#stuck?.hangUps ?? 0) >= HANG_UPS_TO_SHRINK;
-      void this.courier.send(session, item, isSuspect ? SAFE_BYTES : session.maxPayload).then((delivered) => {
+      void this.publisher.send(session, item, isSuspect ? SAFE_BYTES : session.maxPayload).then((delivered) => {
         if (!delivered) {
-          if (this.courier.givesUp?.(item)) this.#finish(item, false);
+          if (this.publisher.givesUp?.(item)) this.#finish(item, false);
           else this.#noteHangUp(item);
           return;
         }
@@ -98,7 +98,7 @@ export class DeliveryQueue<Item> {
   #finish(item: Item, delivered: boolean): void {
     if (item === this.#stuck?.item) this.#stuck = undefined;
     this.#unsent.delete(item);
-    if (this.#items.delete(item)) this.courier.done?.(item, delivered);
+    if (this.#items.delete(item)) this.publisher.done?.(item, delivered);
     if (this.size === 0) this.#onEmpty?.();
   }
 }

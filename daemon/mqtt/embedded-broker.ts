@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer } from 'node:net';
 import { Aedes } from 'aedes';
-import { clipHugeMessages } from './clip.js';
+import { clipHugeMessages } from './packet-limit.js';
 import { listen } from '../base/listen.js';
 
 const DEFAULT_PORT = 1883;

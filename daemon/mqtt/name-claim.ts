@@ -3,7 +3,7 @@
 import { fieldsOf } from '../base/json.js';
 import { pause } from '../base/clock.js';
 import type { BridgeContext } from './context.js';
-import type { Session } from './session.js';
+import type { BrokerSession } from './broker-session.js';
 
 const ANSWER_TIME = 1500;
 
@@ -21,7 +21,7 @@ export interface Claimant {
  * the name from then on. Resolves with undefined if the claimant must withdraw.
  */
 export async function claimName(
-  session: Session,
+  session: BrokerSession,
   { bridge, topics, clock, log }: BridgeContext,
   me: Claimant,
 ): Promise<Record<string, unknown> | undefined> {

@@ -3,7 +3,7 @@ import type { DeviceEvent, EventFiles, NumberedEvent } from '../store/event-file
 import type { BridgeContext } from './context.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import { eventPayload } from './payloads.js';
-import type { Session } from './session.js';
+import type { BrokerSession } from './broker-session.js';
 
 /** A broker that is there has answered by then, so a normal tap never touches the disk. */
 const SAVE_AFTER = 250;
@@ -14,7 +14,7 @@ const WINDOW = 8;
 
 interface Entry extends NumberedEvent {
   /** The session that was open when it happened, and the moment. On any other session it is delayed. */
-  origin?: { session: Session; at: number };
+  origin?: { session: BrokerSession; at: number };
   cancelSave?: () => void;
 }
 
@@ -69,7 +69,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     else this.#saveAll();
   }
 
-  attach(session: Session): void {
+  attach(session: BrokerSession): void {
     if (this.size > 0) this.context.log.info({ events: this.size }, 'Delivering the events that waited.');
     this.#warnedFull = false;
     this.#queue.attach(session);
@@ -85,7 +85,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     await this.files.settled();
   }
 
-  #send(session: Session, { event, origin }: Entry, maxBytes: number): Promise<boolean> {
+  #send(session: BrokerSession, { event, origin }: Entry, maxBytes: number): Promise<boolean> {
     const { bridge, topics, clock } = this.context;
     const fresh = origin?.session === session && clock.elapsed() - origin.at < FRESH_FOR;
     const address =

@@ -1,7 +1,7 @@
 import type { BridgeStatus } from '../api/status.js';
 import type { DeviceAddress } from '../api/topics.js';
 import { allDevices, type BridgeContext, findDevice } from './context.js';
-import type { Session } from './session.js';
+import type { BrokerSession } from './broker-session.js';
 
 /** A flood of bad commands must not become a flood of statuses. */
 const COUNTS_INTERVAL = 1000;
@@ -11,7 +11,7 @@ type Health = Pick<BridgeStatus, 'badCommands' | 'droppedEvents' | 'storageError
 
 /** Keeps the retained statuses of a bridge and its devices true. */
 export class Statuses {
-  #session: Session | undefined;
+  #session: BrokerSession | undefined;
   #cancelRefresh: (() => void) | undefined;
 
   constructor(
@@ -32,7 +32,7 @@ export class Statuses {
     return this.context.topics.bridgeStatus(this.context.bridge);
   }
 
-  attach(session: Session): void {
+  attach(session: BrokerSession): void {
     this.#session = session;
     this.announce();
   }
@@ -53,7 +53,7 @@ export class Statuses {
   }
 
   /** Clears the status of each device that the broker remembers and the config no longer has. */
-  async clearDropped(session: Session, clearMore: (address: DeviceAddress) => void): Promise<void> {
+  async clearDropped(session: BrokerSession, clearMore: (address: DeviceAddress) => void): Promise<void> {
     const { topics, bridge, log } = this.context;
     await session.subscribe(topics.everyDevice(bridge, 'status'), ({ topic, retain }) => {
       const address = retain ? topics.parseDevice(topic)?.address : undefined;

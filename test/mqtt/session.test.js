@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { EventEmitter } from 'node:events';
 import { silentLog } from '#daemon/base/log.js';
-import { Session } from '#daemon/mqtt/session.js';
+import { BrokerSession } from '#daemon/mqtt/broker-session.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
 describe('a session with a broker', () => {
@@ -16,7 +16,7 @@ describe('a session with a broker', () => {
       sendPing: () => client.pings++,
       stream: { destroy: () => client.emit('close') },
     }).on('error', () => undefined);
-    session = new Session(client, { timeout: 4000, clock, log: silentLog });
+    session = new BrokerSession(client, { timeout: 4000, clock, log: silentLog });
   });
 
   it('lasts while the broker answers pings, and ends after 4 s of silence', async () => {

@@ -1,6 +1,6 @@
 import { closeConnection, connectToBroker, explainBrokerError, redactUrl } from '../../client/connection.js';
 import { messageOf, NtagError } from '../../base/errors.js';
-import type { BrokerSettings } from '../../mqtt/connection.js';
+import type { BrokerSettings } from '../../mqtt/reconnector.js';
 import { startEmbeddedBroker } from '../../mqtt/embedded-broker.js';
 import type { Config } from '../run-options.js';
 import { ok, problem, warning, type Verdict } from './finding.js';

@@ -1,7 +1,7 @@
 import type { ArrivedEvent } from '../../api/events.js';
 import { type DeviceAddress, TOPIC_PATTERN } from '../../api/topics.js';
 import { allDevices, type BridgeContext } from '../context.js';
-import type { Session } from '../session.js';
+import type { BrokerSession } from '../broker-session.js';
 import { discoveryPayload, discoveryTopic } from './discovery.js';
 import type { HomeAssistantSettings } from './settings.js';
 import { scannedId } from './tag-id.js';
@@ -11,7 +11,7 @@ export class HomeAssistant {
   /** Where the devices are announced, if they are. */
   readonly prefix: string | undefined;
   readonly #addresses: DeviceAddress[];
-  #session: Session | undefined;
+  #session: BrokerSession | undefined;
 
   constructor(
     private readonly context: BridgeContext,
@@ -27,7 +27,7 @@ export class HomeAssistant {
   }
 
   /** `earlierPrefix` comes from the status that the broker held for this bridge. */
-  async attach(session: Session, earlierPrefix: unknown): Promise<void> {
+  async attach(session: BrokerSession, earlierPrefix: unknown): Promise<void> {
     this.#session = session;
     if (earlierPrefix !== this.prefix) {
       for (const address of this.#addresses) this.#retract(address, earlierPrefix);

@@ -4,7 +4,7 @@ import { parseDump } from '#daemon/dumps/parse.js';
 import { MessageParser } from '#daemon/field/firmata/messages.js';
 import { LineParser } from '#daemon/field/ntagfd/lines.js';
 import { parseDeviceUrl } from '#daemon/link/url.js';
-import { Clipper } from '#daemon/mqtt/clip.js';
+import { Clipper } from '#daemon/mqtt/packet-limit.js';
 import { identify } from '#daemon/mqtt/identify.js';
 import { decodeMessage, encodeMessage } from '#daemon/ndef/message.js';
 import { scanTlvs } from '#daemon/ndef/tlv.js';

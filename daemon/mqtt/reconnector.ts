@@ -3,8 +3,8 @@ import type { MqttClient } from 'mqtt';
 import { type BrokerOptions, connectToBroker, explainBrokerError, redactUrl } from '../client/connection.js';
 import { type Clock, pause } from '../base/clock.js';
 import type { Log } from '../base/log.js';
-import { clipHugeMessages } from './clip.js';
-import { Session } from './session.js';
+import { clipHugeMessages } from './packet-limit.js';
+import { BrokerSession } from './broker-session.js';
 
 export interface BrokerSettings extends BrokerOptions {
   version: '3.1.1' | 5;
@@ -28,11 +28,11 @@ const CLOSED_AT_LOGIN =
  * Keeps a session with the broker. Each has a new client and a clean start, so the broker keeps no command for
  * later, and the library never resends an old event as if it were fresh.
  */
-export class Connection extends EventEmitter<{ session: [Session]; failed: [] }> {
+export class Reconnector extends EventEmitter<{ session: [BrokerSession]; failed: [] }> {
   readonly #closing = new AbortController();
   #running: Promise<void> | undefined;
   #client: MqttClient | undefined;
-  #session: Session | undefined;
+  #session: BrokerSession | undefined;
   #reported: string | undefined;
 
   constructor(
@@ -81,7 +81,7 @@ export class Connection extends EventEmitter<{ session: [Session]; failed: [] }>
     client.once('connect', () => {
       this.#reported = undefined;
       log.info({ broker: redactUrl(broker.url) }, 'Connected to the broker.');
-      this.#session = new Session(client, { timeout: broker.timeout, clock, log });
+      this.#session = new BrokerSession(client, { timeout: broker.timeout, clock, log });
       this.emit('session', this.#session);
     });
     await new Promise<void>((resolve) => client.once('close', resolve));

@@ -14,7 +14,7 @@ const TICKS_TO_GIVE_UP = 8;
 const ROOM_FOR_HEADERS = 300;
 
 /** One connection, from the broker's welcome to its end. Nothing is repeated or kept beyond it. */
-export class Session {
+export class BrokerSession {
   readonly ended: Promise<void>;
   #open = true;
   #silentTicks = 0;

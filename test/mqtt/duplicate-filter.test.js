@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { CommandMemory } from '#daemon/mqtt/command-memory.js';
+import { DuplicateFilter } from '#daemon/mqtt/duplicate-filter.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
 const MINUTE = 60_000;
@@ -8,7 +8,7 @@ const result = { id: 'a', op: 'write', ok: true, data: {} };
 
 describe('the memory of command ids', () => {
   it('knows a command whatever the order of its fields', () => {
-    const memory = new CommandMemory(new VirtualClock());
+    const memory = new DuplicateFilter(new VirtualClock());
     assert.equal(memory.recall(command), 'new');
     assert.equal(
       memory.recall({ records: [{ url: 'tel:1', type: 'url' }], op: 'write', id: 'a' }),
@@ -17,7 +17,7 @@ describe('the memory of command ids', () => {
   });
 
   it('refuses another command under a known id, before and after the result', () => {
-    const memory = new CommandMemory(new VirtualClock());
+    const memory = new DuplicateFilter(new VirtualClock());
     memory.recall(command);
     assert.throws(() => memory.recall({ id: 'a', op: 'erase' }), { code: 'BAD_REQUEST' });
     memory.finish('a', result);
@@ -27,7 +27,7 @@ describe('the memory of command ids', () => {
 
   it('counts 10 minutes from the result, however long the command waited', async () => {
     const clock = new VirtualClock();
-    const memory = new CommandMemory(clock);
+    const memory = new DuplicateFilter(clock);
     memory.recall(command);
     await clock.advance(60 * MINUTE);
     assert.equal(memory.recall(command), 'pending');
@@ -39,7 +39,7 @@ describe('the memory of command ids', () => {
   });
 
   it('forgets the oldest results when it is full, and never a waiting command', () => {
-    const memory = new CommandMemory(new VirtualClock(), 10_000);
+    const memory = new DuplicateFilter(new VirtualClock(), 10_000);
     memory.recall(command);
     for (let number = 0; number < 100; number++) {
       memory.recall({ id: `${number}` });

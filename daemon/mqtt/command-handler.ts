@@ -7,12 +7,12 @@ import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import { type DeviceAddress, MAX_REPLY_TOPIC_BYTES } from '../api/topics.js';
 import { parseCommand } from '../api/validate.js';
-import { CommandMemory } from './command-memory.js';
+import { DuplicateFilter } from './duplicate-filter.js';
 import { type AnyDevice, type BridgeContext, findDevice } from './context.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import { identify } from './identify.js';
 import { resultPayload } from './payloads.js';
-import type { Session } from './session.js';
+import type { BrokerSession } from './broker-session.js';
 
 /**
  * In a flood, the broker's acknowledgements come behind the commands, so results cannot wait for them. One that
@@ -30,10 +30,10 @@ interface Answer {
 }
 
 /** Takes commands from their topics to the devices, and gives each exactly one result. */
-export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result]; refused: [] }> {
+export class CommandHandler extends EventEmitter<{ result: [DeviceAddress, Result]; refused: [] }> {
   /** Commands that never reached a device. */
   refused = 0;
-  readonly #memories = new Map<AnyDevice, CommandMemory>();
+  readonly #memories = new Map<AnyDevice, DuplicateFilter>();
   readonly #running = new Set<Promise<void>>();
   readonly #answers = new DeliveryQueue<Answer>(RESULT_LIMITS, {
     send: (session, { topic, result, properties }, maxBytes) => {
@@ -47,7 +47,7 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
     super();
   }
 
-  async attach(session: Session): Promise<void> {
+  async attach(session: BrokerSession): Promise<void> {
     const { topics, bridge, log } = this.context;
     this.#answers.attach(session);
     await session.subscribe(topics.everyDevice(bridge, 'command'), (message) => {
@@ -85,7 +85,7 @@ export class CommandDesk extends EventEmitter<{ result: [DeviceAddress, Result];
     const device = this.#device(address);
     const parsed = parseCommand(address.kind, payload);
     const command = { ...parsed, id: parsed.id ?? randomUUID() };
-    const memory = this.#memories.get(device) ?? new CommandMemory(this.context.clock);
+    const memory = this.#memories.get(device) ?? new DuplicateFilter(this.context.clock);
     this.#memories.set(device, memory);
 
     const known = memory.recall(command);

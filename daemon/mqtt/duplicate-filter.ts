@@ -15,10 +15,10 @@ interface Finished {
   expires: number;
 }
 
-export type Recollection = 'new' | 'pending' | Result;
+export type CommandState = 'new' | 'pending' | Result;
 
 /** One device's recent ids, so that a command that is delivered twice runs once. It keeps no command: they hold passwords. */
-export class CommandMemory {
+export class DuplicateFilter {
   readonly #pending = new Map<string, string>();
   /** In the order of expiry. */
   readonly #finished = new Map<string, Finished>();
@@ -30,7 +30,7 @@ export class CommandMemory {
   ) {}
 
   /** After `new`, the caller runs the command and calls `finish`. Throws for a known id on another command. */
-  recall(command: { id: string }): Recollection {
+  recall(command: { id: string }): CommandState {
     this.#forgetOld();
     const hash = hashOf(command);
     const finished = this.#finished.get(command.id);

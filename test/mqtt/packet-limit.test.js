@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Clipper, MAX_PACKET_BYTES } from '#daemon/mqtt/clip.js';
+import { Clipper, MAX_PACKET_BYTES } from '#daemon/mqtt/packet-limit.js';
 
 const PING_ANSWER = Buffer.from('D000', 'hex');
 
