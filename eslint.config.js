@@ -3,25 +3,35 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** Which folders of daemon/ each one may import. The arrows point one way; cli wires everything together. */
+/** Which folders of daemon/ each one may import besides api and base. The arrows point one way. */
 const mayImport = {
+  base: [],
   api: [],
-  base: ['api'],
-  ndef: ['api'],
-  ntag: ['ndef', 'api'],
-  dumps: ['ntag', 'ndef', 'api'],
-  link: ['base', 'api'],
-  readers: ['link', 'base', 'api'],
-  field: ['link', 'base', 'api'],
-  store: ['base', 'api'],
-  station: ['readers', 'ntag', 'ndef', 'store', 'base', 'api'],
-  mqtt: ['store', 'base', 'api'],
-  provision: ['ndef', 'ntag', 'base', 'api'],
+  link: [],
+  client: [],
+  store: [],
+  ndef: [],
+  ntag: ['ndef'],
+  readers: ['link'],
+  field: ['link'],
   // The simulator is a second opinion: it must never see the driver's logic or chip table.
-  sim: ['base', 'api'],
+  sim: [],
+  dumps: ['ntag', 'ndef'],
+  station: ['readers'],
+  registry: ['store'],
+  mqtt: ['client', 'store'],
+  provision: ['client', 'ntag', 'ndef'],
+  type2: ['station', 'readers', 'ntag', 'ndef', 'store'],
+  type4: ['station', 'readers', 'ndef'],
+  config: ['mqtt', 'client', 'ntag', 'link'],
+  panel: ['client', 'dumps', 'ntag', 'ndef'],
 };
-const folders = [...Object.keys(mayImport), 'cli'];
-const nodesMayImport = ['api', 'base', 'link', 'ndef', 'ntag', 'dumps', 'provision'];
+mayImport.app = Object.keys(mayImport);
+mayImport.cli = mayImport.app
+  .concat('app')
+  .filter((folder) => !['type2', 'type4', 'registry'].includes(folder));
+const folders = Object.keys(mayImport);
+const nodesMayImport = ['api', 'base', 'client', 'link', 'ndef', 'ntag', 'dumps', 'provision', 'panel'];
 
 function importRule(files, prefix, allowed) {
   const forbidden = folders.filter((folder) => !allowed.includes(folder));
@@ -53,7 +63,7 @@ export default defineConfig(
     languageOptions: { globals: { ...globals.browser, RED: 'readonly', $: 'readonly' } },
   },
   Object.entries(mayImport).map(([folder, allowed]) =>
-    importRule(`daemon/${folder}/**`, '', [folder, ...allowed]),
+    importRule(`daemon/${folder}/**`, '', folder === 'base' ? ['base'] : [folder, ...allowed, 'api', 'base']),
   ),
   importRule('nodes/**', 'daemon/', nodesMayImport),
 );

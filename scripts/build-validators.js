@@ -15,6 +15,7 @@ const modules = {
   ReaderCommand: 'commands.js',
   FieldCommand: 'commands.js',
   SimCommand: 'sim.js',
+  TagsCommand: 'tags.js',
   NdefRecord: 'records.js',
   Dump: 'tag.js',
   ConfigFile: 'config.js',

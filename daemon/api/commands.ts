@@ -1,11 +1,13 @@
 // The commands of a reader and of a field detector. Types, validation and the reference all come from here.
 import Type, { type Static, type TProperties } from 'typebox';
+import { PASSWORD_PATTERN } from './keys.js';
 import { MAX_TIMEOUT } from './limits.js';
 import { NdefRecord } from './records.js';
 import { Closed, CommandId, Flag, Hex, Page, TaggedUnion, Uid } from './schema.js';
 import { Access, Dump, settings } from './tag.js';
 
-const Password = (description: string) => Type.Optional(Hex(description, 4, 4));
+const Password = (description: string) =>
+  Type.Optional(Type.String({ pattern: PASSWORD_PATTERN, description }));
 const Pack = (description: string) => Type.Optional(Hex(description, 2, 2));
 const KeyName = (description: string) => Type.Optional(Type.String({ minLength: 1, description }));
 
@@ -20,7 +22,7 @@ export const commonFields = {
     }),
   ),
   key: KeyName('The name of a key in the config.'),
-  password: Password("The tag's password, instead of a key."),
+  password: Password("The tag's password, instead of a key: 8 hex digits, ascii:NExT or nfctools:PHRASE."),
   pack: Pack('The answer that the tag must give to that password.'),
   dryRun: Flag('Write nothing; answer with the plan.'),
   confirm: Flag('Needed for an irreversible change.'),
@@ -40,7 +42,9 @@ const tagOps = [
   Op('read', 'Reads the NDEF message.', { raw: Flag('Give every record in the raw form.') }),
   Op('write', 'Replaces the NDEF message.', {
     records: Type.Array(NdefRecord, { description: 'The new message.' }),
-    mirror: Flag("Point the chip's mirror at {uid}, {counter} or {uid}x{counter} in a url or text record."),
+    mirror: Flag(
+      "Point the chip's mirror at {uid}, {counter} or {uid}x{counter} in a url or text record; on an NTAG 424, at {sun} in a link.",
+    ),
   }),
   Op('erase', 'Leaves an empty message and zeroes the rest.', {}),
   Op('format', 'Makes a blank or garbled tag usable.', {}),
@@ -92,20 +96,35 @@ const tagOps = [
 export const Step = TaggedUnion('op', [...tagOps]);
 export type Step = Static<typeof Step>;
 
+const { id, uid, timeout } = commonFields;
+
 export const ReaderCommand = TaggedUnion('op', [
   ...tagOps,
   Op('sequence', 'Runs steps on one tag in one tap, and stops at the first failure.', {
     steps: Type.Array(Step, { minItems: 1, description: 'They inherit confirm, dryRun and the key.' }),
   }),
+  Closed(
+    {
+      op: Type.Literal('identify'),
+      id,
+      uid,
+      timeout,
+      nextTap: Flag('Pass over the cards that are there already.'),
+    },
+    'Gives the UID of any card. A tap that it has waited for is marked claimed.',
+  ),
+  Closed(
+    { op: Type.Literal('diagnose'), id, uid, timeout },
+    'Tries each thing that the driver relies on, without writing or sending a password.',
+  ),
   Op('cancel', 'Ends a waiting command with CANCELLED.', {
-    target: Type.String({ minLength: 1, description: 'Its id.' }),
+    target: Type.Optional(Type.String({ minLength: 1, description: 'Its id.' })),
+    all: Flag('End every waiting command of this reader, instead of one.'),
   }),
 ]);
 export type ReaderCommand = Static<typeof ReaderCommand>;
 export type ReaderOp = ReaderCommand['op'];
 export type CommandOf<Name extends ReaderOp> = Extract<ReaderCommand, { op: Name }>;
-
-const { id, timeout } = commonFields;
 
 export const FieldCommand = TaggedUnion('op', [
   Closed({ op: Type.Literal('sleep'), id, timeout }, 'Holds the FD pin at ground, which hides the tag.'),

@@ -1,4 +1,4 @@
-// The config file. Its defaults are applied in daemon/cli/config/resolve.ts.
+// The config file. Its defaults are applied in daemon/config/resolve.ts.
 import Type, { type Static, type TProperties, type TSchema } from 'typebox';
 import { Closed, Flag, Hex, Uid } from './schema.js';
 import { NAME_PATTERN, TOPIC_PATTERN } from './topics.js';
@@ -47,6 +47,12 @@ const Reader = Closed({
   ),
   autoKey: OptionalText('The key to try on a protected tag when it is tapped.'),
   autoKeyUids: Type.Optional(Type.Array(Uid, { description: 'Try autoKey only on these tags.' })),
+  readOnly: Flag('Refuse every op that would change a tag.'),
+  leaveAfter: Whole(
+    'A tag that is silent for this many milliseconds has left. Default: three looks, 60 ms apart.',
+    20,
+    60_000,
+  ),
 });
 
 const FieldDetector = Closed({
@@ -55,9 +61,11 @@ const FieldDetector = Closed({
 });
 
 const Key = Closed({
-  password: Secret('Four bytes of hex, the same for every tag.'),
+  password: Secret('The same for every tag: 8 hex digits, ascii:NExT or nfctools:PHRASE.'),
   pack: Secret('Two bytes of hex: what the tag must answer to the password.'),
-  secret: Secret('Instead of a password: what a password for each tag is derived from.'),
+  secret: Secret('Instead of a password: what the password or AES keys of each tag are derived from.'),
+  metaKey: Secret('For signed links that were set up elsewhere: the AES key that decrypts the UID, in hex.'),
+  fileKey: Secret('With metaKey: the AES key that signs the link, in hex.'),
 });
 
 export const ConfigFile = Closed(
@@ -67,12 +75,13 @@ export const ConfigFile = Closed(
     name: Type.Optional(
       Type.String({ pattern: NAME_PATTERN, description: "The bridge's name. Default: the host name." }),
     ),
-    dataDir: OptionalText('Where the outbox and the record of password attempts are kept.'),
+    dataDir: OptionalText('Where the list of tags, the outbox and refused passwords are recorded.'),
     mqtt: Section('The broker.', {
       url: Secret('mqtt://, mqtts://, ws:// or wss://. Without it, the daemon runs a broker of its own.'),
       username: Secret('The user to log in as, or that the embedded broker asks for.'),
       password: Secret("That user's password."),
       baseTopic: Topic('Default: ntag2mqtt.'),
+      clientId: OptionalText('For brokers that want a fixed one. Default: a new one at each start.'),
       version: Type.Optional(Type.Enum(['3.1.1', 5], { description: 'Of MQTT. Default: 3.1.1.' })),
       timeout: Whole(
         'Milliseconds of silence before the broker counts as away. Default: 4000.',
@@ -83,6 +92,8 @@ export const ConfigFile = Closed(
         ca: OptionalText("The PEM file of a private CA, instead of the system's."),
         cert: OptionalText('The PEM file of a client certificate.'),
         key: OptionalText('The PEM file of its private key.'),
+        serverName: OptionalText("The name to ask for and to check. Default: the URL's host."),
+        alpn: OptionalText('The ALPN protocol to offer, such as x-amzn-mqtt-ca.'),
         rejectUnauthorized: Flag("Check the broker's certificate. Default: true."),
       }),
     }),
@@ -92,7 +103,7 @@ export const ConfigFile = Closed(
     }),
     readers: ByName('The readers, by name.', Reader),
     fieldDetectors: ByName('The field detectors, by name.', FieldDetector),
-    keys: ByName('Tag passwords, by name.', Key),
+    keys: ByName('Tag passwords and secrets, by name.', Key),
     originalityKeys: Type.Optional(
       Type.Array(Hex('An uncompressed secp128r1 public key.', 33, 33), {
         description: "Keys whose signatures count as genuine, beside NXP's.",
@@ -100,11 +111,29 @@ export const ConfigFile = Closed(
     ),
     homeAssistant: Section('MQTT discovery.', {
       enabled: Flag('Default: false.'),
+      write: Flag('Add the entities that write and erase tags. Default: false.'),
+      decodeTagIds: Flag('Percent-decode the id in a link, as the iOS app does. Default: false.'),
       discoveryPrefix: Topic('Default: homeassistant.'),
       statusTopic: Topic('Where its birth message comes. Default: homeassistant/status.'),
       uidFormat: Type.Optional(
         Type.Enum(['dashes', 'colons', 'upper', 'lower'], {
           description: 'How a UID is spelt as a tag id. Default: dashes, as ESPHome does.',
+        }),
+      ),
+    }),
+    tags: Section('The list of named tags.', {
+      from: Type.Optional(
+        Type.String({ pattern: NAME_PATTERN, description: "Follow this bridge's list, and refuse changes." }),
+      ),
+      history: Whole('How many taps are kept. Default: 10000.', 0, 1_000_000),
+    }),
+    web: Section('The web page, which is off without a port.', {
+      host: OptionalText('Default: 127.0.0.1. Beyond loopback it needs a password or a trusted proxy.'),
+      port: Whole('0 picks a free port.', 0, 65_535),
+      password: Secret('What the page asks for.'),
+      trustedProxies: Type.Optional(
+        Type.Array(Text('An IP address.'), {
+          description: 'Proxies that log users in themselves. They need no password.',
         }),
       ),
     }),
@@ -117,7 +146,7 @@ export const ConfigFile = Closed(
     }),
     log: Section('The log, on stderr.', {
       level: Type.Optional(
-        Type.Enum(['debug', 'info', 'warn', 'error', 'silent'], { description: 'Default: info.' }),
+        Type.Enum(['trace', 'debug', 'info', 'warn', 'error', 'silent'], { description: 'Default: info.' }),
       ),
       format: Type.Optional(
         Type.Enum(['json', 'text'], { description: 'Default: text on a terminal, else json.' }),

@@ -3,6 +3,7 @@ import { NdefRecord } from './records.js';
 import { ErrorSchema } from './results.js';
 import { Flag, Nullable, TaggedUnion } from './schema.js';
 import { ChipName, Originality } from './tag.js';
+import { TappedTag } from './tags.js';
 
 const stamp = {
   id: Type.String({ description: 'The same each time this event is delivered.' }),
@@ -18,6 +19,7 @@ const tap = {
   chip: Nullable(ChipName, 'Null for any other card.'),
   family: Type.Optional(Type.String({ description: 'What any other card is, in words.' })),
   randomUid: Flag("A phone's UID, different at every tap."),
+  tag: Type.Optional(Nullable(TappedTag, 'Its entry in the list of named tags; null if it has none.')),
   resting: Flag('The tag was already there when the reader came online.'),
 };
 
@@ -28,9 +30,11 @@ export const ArrivedEvent = Type.Object({
   ndefError: Type.Optional(ErrorSchema),
   counter: Nullable(Type.Integer(), 'Null when the chip has none, it is off, or it is protected.'),
   originality: Originality,
-  authenticated: Type.Boolean({ description: 'autoKey was accepted with the right PACK.' }),
+  authenticated: Type.Boolean({
+    description: 'autoKey was accepted in this tap: with the right PACK, or by mutual AES authentication.',
+  }),
   claimed: Flag(
-    'A waiting command is about to change this tag, so the tap is probably not meant as a trigger.',
+    'A waiting command is about to change or identify this tag, so the tap is probably not meant as a trigger.',
   ),
 });
 export type ArrivedEvent = Static<typeof ArrivedEvent>;

@@ -1,5 +1,6 @@
 import Type, { type Static } from 'typebox';
 import { ERROR_CODES, type ErrorInfo } from '../base/errors.js';
+import { Diagnosis } from './diagnosis.js';
 import { NdefRecord } from './records.js';
 import { Flag, Nullable } from './schema.js';
 import { ChipName, Dump, Originality, TagConfig, TagInfo } from './tag.js';
@@ -7,7 +8,7 @@ import { ChipName, Dump, Originality, TagConfig, TagInfo } from './tag.js';
 export const ErrorSchema = Type.Unsafe<ErrorInfo>(
   Type.Object({
     code: Type.Enum(ERROR_CODES),
-    message: Type.String({ description: 'The cause and the cure.' }),
+    message: Type.String({ description: 'The cause, and how to fix it.' }),
   }),
 );
 
@@ -19,6 +20,9 @@ export const Result = Type.Object({
   chip: Type.Optional(Nullable(ChipName)),
   data: Type.Optional(Type.Unsafe<object>({ type: 'object', description: 'Depends on the op.' })),
   error: Type.Optional(ErrorSchema),
+  warnings: Type.Optional(
+    Type.Array(Type.String(), { description: 'What is probably a mistake, though it ran.' }),
+  ),
   repeated: Flag('This id was seen before; this is its first result again.'),
 });
 export type Result = Static<typeof Result>;
@@ -64,6 +68,8 @@ export const resultData = {
   verify: Type.Object({ originality: Originality, signature: Nullable(Type.String()) }),
   raw: Type.Object({ hex: Type.String(), nak: Flag('The tag refused; hex holds its 4-bit code.') }),
   sequence: Type.Object({ results: Type.Array(Result) }),
+  identify: Type.Object({ uid: Type.String(), randomUid: Flag("A phone's UID, different at every tap.") }),
+  diagnose: Diagnosis,
   cancel: Type.Object({
     cancelled: Type.Boolean({ description: 'False if that command was no longer waiting.' }),
   }),

@@ -2,7 +2,7 @@
 import Type, { type Static } from 'typebox';
 import { NdefRecord } from './records.js';
 import { Closed, CommandId, Flag, Nullable, TaggedUnion, Uid } from './schema.js';
-import { ChipName, Dump } from './tag.js';
+import { Ntag21xName, Dump } from './tag.js';
 
 const id = Type.Optional(CommandId);
 const duration = Type.Optional(
@@ -11,7 +11,7 @@ const duration = Type.Optional(
 
 const whichTag = {
   uid: Type.Optional(Uid),
-  chip: Type.Optional(ChipName),
+  chip: Type.Optional(Ntag21xName),
   records: Type.Optional(
     Type.Array(NdefRecord, {
       description:
@@ -62,7 +62,7 @@ export const SimStatus = Type.Object({
   tags: Type.Array(
     Type.Object({
       uid: Type.String(),
-      chip: Nullable(ChipName),
+      chip: Nullable(Ntag21xName),
       placed: Type.Boolean(),
       wired: Flag('Its FD pin is wired to the simulated field detector.'),
     }),

@@ -2,7 +2,7 @@ import Type, { type Static } from 'typebox';
 import { Flag } from './schema.js';
 
 const state = Type.Enum(['online', 'offline']);
-const error = Type.Optional(Type.String({ description: 'Why it is offline, and the cure.' }));
+const error = Type.Optional(Type.String({ description: 'Why it is offline, and how to fix that.' }));
 const Names = (description: string) => Type.Optional(Type.Array(Type.String(), { description }));
 
 export const BridgeStatus = Type.Object({
@@ -30,6 +30,14 @@ export const ReaderStatus = Type.Object({
   error,
   model: Type.Optional(Type.String({ description: 'What the reader says it is.' })),
   allow: Names('What it allows beyond the safe ops.'),
+  readOnly: Flag('It refuses every op that would change a tag.'),
+  waiting: Type.Optional(Type.Integer({ description: 'How many commands wait for a tag.' })),
+  commands: Type.Optional(
+    Type.Array(Type.Object({ id: Type.String(), op: Type.String(), changes: Type.Boolean() }), {
+      description: 'The first ten of them.',
+    }),
+  ),
+  workarounds: Names('What this reader does differently, and how the driver copes, in words.'),
   simulated: Flag('The reader is simulated.'),
   taps: Type.Optional(Type.Integer({ description: 'Since the daemon started.' })),
   errors: Type.Optional(

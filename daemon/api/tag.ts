@@ -2,15 +2,13 @@
 import Type, { type Static } from 'typebox';
 import { Closed, Flag, Hex, Nullable, Page, Uid } from './schema.js';
 
-export const ChipName = Type.Enum([
-  'NTAG210',
-  'NTAG212',
-  'NTAG213',
-  'NTAG215',
-  'NTAG216',
-  'NTAG213F',
-  'NTAG216F',
-]);
+const NTAG21X = ['NTAG210', 'NTAG212', 'NTAG213', 'NTAG215', 'NTAG216', 'NTAG213F', 'NTAG216F'] as const;
+
+/** The chips whose memory is pages. */
+export const Ntag21xName = Type.Enum(NTAG21X);
+export type Ntag21xName = Static<typeof Ntag21xName>;
+
+export const ChipName = Type.Enum([...NTAG21X, 'NTAG424']);
 export type ChipName = Static<typeof ChipName>;
 
 export const Originality = Type.Enum(['genuine', 'invalid', 'unknown'], {
@@ -79,6 +77,12 @@ export const TagInfo = Type.Object({
   userBytes: Nullable(Type.Integer(), 'The size of user memory.'),
   config: Nullable(TagConfig, 'Null when unreadable, or on a chip whose layout is not known.'),
   lockedPages: Nullable(Type.Array(Type.Integer()), 'Null when the lock bytes are unreadable.'),
+  blockLockedPages: Type.Optional(
+    Nullable(
+      Type.Array(Type.Integer()),
+      'Pages whose lock bit is frozen by a block-lock bit, and can never change.',
+    ),
+  ),
   readOnly: Nullable(
     Type.Boolean(),
     'The capability container forbids writing, or all user pages are locked.',
@@ -92,7 +96,7 @@ export const Dump = Type.Object(
   {
     format: Type.Literal(1),
     uid: Type.Optional(Nullable(Uid)),
-    chip: Type.Optional(Nullable(ChipName)),
+    chip: Type.Optional(Nullable(Ntag21xName)),
     version: Type.Optional(Nullable(Hex('The answer to GET_VERSION.', 8, 8))),
     signature: Type.Optional(Nullable(Hex('The originality signature.', 32, 32))),
     counter: Type.Optional(Nullable(Type.Integer({ minimum: 0, maximum: 0xffffff }))),

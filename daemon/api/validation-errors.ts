@@ -3,6 +3,7 @@ import { hexPattern } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import { isObject } from '../base/json.js';
 import { didYouMean } from '../base/suggest.js';
+import { PASSWORD_FORMS, PASSWORD_PATTERN } from './keys.js';
 import { NAME_PATTERN, TOPIC_PATTERN } from './topics.js';
 
 interface Schema {
@@ -135,6 +136,7 @@ function hint(schema: Schema, data: unknown): string {
 }
 
 function describePattern(pattern: string): string {
+  if (pattern === PASSWORD_PATTERN) return PASSWORD_FORMS;
   if (pattern === NAME_PATTERN) {
     return 'a name of up to 64 ASCII letters, digits, "-", "_" and ".", starting with a letter or digit';
   }

@@ -3,13 +3,14 @@ import type { Clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';
 import { parseDeviceUrl } from '../link/url.js';
 import type { Devices } from '../mqtt/context.js';
-import type { Key } from '../ntag/keys.js';
+import type { Key } from '../api/keys.js';
 import { createReader } from '../readers/index.js';
-import { Station } from '../station/station.js';
+import type { Station } from '../station/station.js';
 import type { AttemptLedger } from '../store/attempts.js';
 import { within } from '../config/mistake.js';
 import type { Config, ReaderSettings } from '../config/settings.js';
 import type { Simulation } from './simulation/simulation.js';
+import { stationWithDrivers } from './station.js';
 
 export interface StationContext {
   bridge: string;
@@ -36,7 +37,7 @@ export async function createStation(
   const simulation = isSimulated(url) ? await createSimulation(settings.name, clock) : undefined;
   // Anyone can sign with the simulator's key, so a real reader must not trust it unasked.
   const simulatorKeys = simulation ? [(await import('../sim/index.js')).SIM_PUBLIC_KEY] : [];
-  const station = new Station({
+  const station = stationWithDrivers({
     ...context,
     ...settings,
     log,

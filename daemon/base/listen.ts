@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { type AddressInfo, isIPv6, type Server, type Socket } from 'node:net';
+import { type AddressInfo, isIPv4, isIPv6, type Server, type Socket } from 'node:net';
 import { messageOf, NtagError } from './errors.js';
 
 export interface Listening {
@@ -10,6 +10,10 @@ export interface Listening {
 }
 
 const LOOPBACK_FOR: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
+
+export function isLoopback(host: string): boolean {
+  return host === 'localhost' || host === '::1' || (isIPv4(host) && host.startsWith('127.'));
+}
 
 /** `what` names the server in an error, and `cure` says what to do about a port that is taken. */
 export async function listen(

@@ -1,7 +1,8 @@
 type LogLine = (fields: object, message: string) => void;
 
-/** The part of pino that the daemon uses. Never log a command or a frame: either may hold a password. */
+/** The part of pino that the daemon uses. A command or a frame may hold a password, so mask it first. */
 export interface Log {
+  trace: LogLine;
   debug: LogLine;
   info: LogLine;
   warn: LogLine;
@@ -12,6 +13,7 @@ export interface Log {
 const ignore = () => undefined;
 
 export const silentLog: Log = {
+  trace: ignore,
   debug: ignore,
   info: ignore,
   warn: ignore,

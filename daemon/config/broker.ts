@@ -1,8 +1,8 @@
-import { isIPv4 } from 'node:net';
 import { unescape } from 'node:querystring';
 import type { ConfigFile } from '../api/config.js';
 import { parseBrokerUrl } from '../client/connection.js';
 import { messageOf } from '../base/errors.js';
+import { isLoopback } from '../base/listen.js';
 import { DEFAULT_BASE_TOPIC } from '../api/topics.js';
 import { absolutePath, readSecret, readTextFile } from './files.js';
 import { mistake, within } from './mistake.js';
@@ -19,7 +19,7 @@ export async function resolveBroker(
   const url = inUrl?.url;
   const username = inUrl?.username ?? readSecret(mqtt.username, 'mqtt.username', where);
   const password = inUrl?.password ?? readSecret(mqtt.password, 'mqtt.password', where);
-  const { version = '3.1.1', baseTopic = DEFAULT_BASE_TOPIC, timeout = 4000 } = mqtt;
+  const { version = '3.1.1', baseTopic = DEFAULT_BASE_TOPIC, timeout = 4000, clientId } = mqtt;
   const { host = '127.0.0.1', port } = listen;
 
   if (password !== undefined && username === undefined)
@@ -38,11 +38,10 @@ export async function resolveBroker(
     }
   }
   const tls = mqtt.tls && (await readTls(mqtt.tls, where.folder));
-  return { mqtt: { url, username, password, baseTopic, version, timeout, tls }, listen: { host, port } };
-}
-
-function isLoopback(host: string): boolean {
-  return host === 'localhost' || host === '::1' || (isIPv4(host) && host.startsWith('127.'));
+  return {
+    mqtt: { url, username, password, baseTopic, version, timeout, tls, clientId },
+    listen: { host, port },
+  };
 }
 
 /** Takes the credentials out of a URL, so that what is left may be logged. */
@@ -55,7 +54,7 @@ function splitBrokerUrl(text: string): { url: string; username?: string; passwor
   return { url: url.href, username, password };
 }
 
-async function readTls({ rejectUnauthorized = true, ...files }: TlsFiles, folder: string) {
+async function readTls({ rejectUnauthorized = true, serverName, alpn, ...files }: TlsFiles, folder: string) {
   const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) =>
     within(`"mqtt.tls.${name}"`, () => readPem(files[name], folder)),
   );
@@ -68,7 +67,7 @@ async function readTls({ rejectUnauthorized = true, ...files }: TlsFiles, folder
       `"mqtt.tls" needs a certificate and its own key, without a passphrase (${messageOf(error)}).`,
     );
   }
-  return { ca, cert, key, rejectUnauthorized };
+  return { ca, cert, key, rejectUnauthorized, ...(serverName && { serverName }), ...(alpn && { alpn }) };
 }
 
 function readPem(path: string | undefined, folder: string): string | undefined {

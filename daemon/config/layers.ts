@@ -4,7 +4,7 @@ import type { ConfigFile } from '../api/config.js';
 import { check } from '../api/validation-errors.js';
 import { isObject, parseJson } from '../base/json.js';
 import { isConfigFile } from '../api/validators.js';
-import type { RunOptions } from '../cli/run-options.js';
+import type { RunOptions } from './settings.js';
 import { absolutePath, readTextFile } from './files.js';
 import { mistake, within } from './mistake.js';
 import { type Override, overrides } from './overrides.js';
@@ -12,7 +12,17 @@ import { type Override, overrides } from './overrides.js';
 const FORMAT = 1;
 
 /** With all its lines commented out, a section is null. Not so `mqtt`: there, null would switch brokers. */
-const SECTIONS = new Set(['readers', 'fieldDetectors', 'keys', 'listen', 'outbox', 'metrics', 'log']);
+const SECTIONS = new Set([
+  'readers',
+  'fieldDetectors',
+  'keys',
+  'listen',
+  'tags',
+  'web',
+  'outbox',
+  'metrics',
+  'log',
+]);
 
 export async function readLayers(options: RunOptions, env: NodeJS.ProcessEnv) {
   const base = await readBase(options, env);

@@ -12,7 +12,7 @@ export interface Override {
   apply(settings: ConfigFile, values: string[]): unknown;
 }
 
-type Section = 'mqtt' | 'listen' | 'homeAssistant' | 'metrics' | 'log';
+type Section = 'mqtt' | 'listen' | 'homeAssistant' | 'web' | 'metrics' | 'log';
 
 const asText = (text: string): unknown => text;
 const asNumber = (text: string) => (/^\d+$/.test(text) ? Number(text) : text);
@@ -45,11 +45,20 @@ function devices(option: string, section: 'readers' | 'fieldDetectors'): Overrid
   return { option, list: true, apply };
 }
 
-function allowEverywhere(settings: ConfigFile, allow: string[]): unknown {
+function onEveryReader(settings: ConfigFile, fields: object): unknown {
   const readers = Object.entries(settings.readers ?? {}).map(
-    ([name, reader]) => [name, { ...reader, allow }] as const,
+    ([name, reader]) => [name, { ...reader, ...fields }] as const,
   );
   return { ...settings, readers: Object.fromEntries(readers) };
+}
+
+function webAddress(settings: ConfigFile, [text = '']: string[]): unknown {
+  const [, host, port] = /^(?:(\[[^\]]+\]|[^:]+):)?(\d+)$/.exec(text) ?? [];
+  if (port === undefined) throw mistake('Give a port, or a host and a port, as in 8080 or 127.0.0.1:8080.');
+  return {
+    ...settings,
+    web: { ...settings.web, ...(host && { host: host.replace(/^\[|\]$/g, '') }), port: Number(port) },
+  };
 }
 
 export const overrides: Override[] = [
@@ -57,11 +66,19 @@ export const overrides: Override[] = [
   { option: 'dataDir', apply: (settings, [path]) => ({ ...settings, dataDir: path && absolutePath(path) }) },
   devices('reader', 'readers'),
   devices('fieldDetect', 'fieldDetectors'),
-  { option: 'allow', list: true, apply: allowEverywhere },
+  { option: 'allow', list: true, apply: (settings, allow) => onEveryReader(settings, { allow }) },
+  // It only ever tightens: "false" in the environment must not open a reader that the file has closed.
+  {
+    option: 'readOnly',
+    apply: (settings, [text = '']) =>
+      asBoolean(text) === false ? settings : onEveryReader(settings, { readOnly: asBoolean(text) }),
+  },
+  { option: 'web', apply: webAddress },
   setting('broker', 'mqtt', 'url'),
-  // These two have no flag, because any user of the machine can read a command line.
+  // These three have no flag, because any user of the machine can read a command line.
   setting('mqttUsername', 'mqtt', 'username'),
   setting('mqttPassword', 'mqtt', 'password'),
+  setting('webPassword', 'web', 'password'),
   setting('baseTopic', 'mqtt', 'baseTopic'),
   setting('listenHost', 'listen', 'host'),
   setting('listenPort', 'listen', 'port', asNumber),

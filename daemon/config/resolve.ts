@@ -1,13 +1,15 @@
 // Applies the defaults, and checks what a schema cannot.
+import { isIP } from 'node:net';
 import { homedir, hostname } from 'node:os';
 import { join } from 'node:path';
 import { normalHex } from '../base/bytes.js';
 import type { ConfigFile } from '../api/config.js';
+import { isLoopback } from '../base/listen.js';
 import { didYouMean } from '../base/suggest.js';
 import { REPLY_LEVEL } from '../api/topics.js';
 import { parseDeviceUrl } from '../link/url.js';
 import { resolveBroker } from './broker.js';
-import { absolutePath } from './files.js';
+import { absolutePath, readSecret } from './files.js';
 import { resolveKeys } from './keys.js';
 import { mistake, within } from './mistake.js';
 import type { Config, ReaderSettings, ConfigOrigin } from './settings.js';
@@ -15,6 +17,7 @@ import type { Config, ReaderSettings, ConfigOrigin } from './settings.js';
 export async function resolveConfig(file: ConfigFile, where: ConfigOrigin): Promise<Config> {
   const { name = nameFromHost(hostname()), metrics = {} } = file;
   if (name === REPLY_LEVEL) throw mistake(`The name "${name}" is kept for response topics. Choose another.`);
+  if (file.tags?.from === name) throw mistake('"tags.from" must name another bridge than this one.');
   const config: Config = {
     name,
     nameGiven: file.name !== undefined,
@@ -26,11 +29,15 @@ export async function resolveConfig(file: ConfigFile, where: ConfigOrigin): Prom
     originalityKeys: (file.originalityKeys ?? []).map((key) => normalHex(key)),
     homeAssistant: {
       enabled: false,
+      write: false,
+      decodeTagIds: false,
       discoveryPrefix: 'homeassistant',
       statusTopic: 'homeassistant/status',
       uidFormat: 'dashes',
       ...file.homeAssistant,
     },
+    tags: { history: 10_000, ...file.tags },
+    web: resolveWeb(file, where),
     outbox: { maxEvents: 10_000, ...file.outbox },
     metrics:
       metrics.port === undefined ? undefined : { host: metrics.host ?? '127.0.0.1', port: metrics.port },
@@ -55,15 +62,29 @@ function defaultDataDir(name: string, env: NodeJS.ProcessEnv): string {
   return join(chosen?.length ? chosen : join(homedir(), '.local', 'state'), 'ntag2mqtt', name);
 }
 
+function resolveWeb({ web = {} }: ConfigFile, where: ConfigOrigin): Config['web'] {
+  const { host = '127.0.0.1', port, trustedProxies = [] } = web;
+  if (port === undefined) return undefined;
+  const password = readSecret(web.password, 'web.password', where);
+  if (!trustedProxies.every((address) => isIP(address)))
+    throw mistake('"web.trustedProxies" must list IP addresses.');
+  if (!isLoopback(host) && password === undefined && trustedProxies.length === 0) {
+    throw mistake(
+      'Beyond loopback, the web page needs "web.password" (or NTAG2MQTT_WEB_PASSWORD), or "web.trustedProxies".',
+    );
+  }
+  return { host, port, password, trustedProxies };
+}
+
 function resolveReaders({ readers = {}, keys = {} }: ConfigFile): ReaderSettings[] {
   const keyNames = Object.keys(keys);
-  return Object.entries(readers).map(([name, { url, allow = [], autoKey, autoKeyUids }]) => {
+  return Object.entries(readers).map(([name, { url, allow = [], autoKey, autoKeyUids, ...rest }]) => {
     if (autoKey !== undefined && !keyNames.includes(autoKey)) {
       throw mistake(`"readers.${name}.autoKey" must name one of "keys".${didYouMean(autoKey, keyNames)}`);
     }
     if (autoKeyUids && autoKey === undefined)
       throw mistake(`"readers.${name}.autoKeyUids" needs an "autoKey".`);
-    return { name, url, allow, autoKey, autoKeyUids: autoKeyUids?.map((uid) => normalHex(uid)) };
+    return { name, url, allow, autoKey, autoKeyUids: autoKeyUids?.map((uid) => normalHex(uid)), ...rest };
   });
 }
 

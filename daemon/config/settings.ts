@@ -2,7 +2,7 @@ import type { ConfigFile } from '../api/config.js';
 import type { BrokerSettings } from '../mqtt/reconnector.js';
 import type { ListenSettings } from '../mqtt/embedded-broker.js';
 import type { HomeAssistantSettings } from '../mqtt/home-assistant/settings.js';
-import type { Key } from '../ntag/keys.js';
+import type { Key } from '../api/keys.js';
 
 export interface ReaderSettings {
   name: string;
@@ -10,12 +10,22 @@ export interface ReaderSettings {
   allow: ('irreversible' | 'raw')[];
   autoKey?: string;
   autoKeyUids?: string[];
+  readOnly?: boolean;
+  leaveAfter?: number;
 }
 
 export interface DetectorSettings {
   name: string;
   url: string;
   holdOff?: number;
+}
+
+export interface WebSettings {
+  host: string;
+  port: number;
+  password?: string;
+  /** Addresses of proxies that have logged the user in already. */
+  trustedProxies: string[];
 }
 
 export type LogSettings = Required<NonNullable<ConfigFile['log']>>;
@@ -27,7 +37,7 @@ export interface Config {
   nameGiven: boolean;
   dataDir: string;
   /** Without a URL, the daemon runs a broker of its own. */
-  mqtt: Omit<BrokerSettings, 'url'> & { url?: string; baseTopic: string };
+  mqtt: Omit<BrokerSettings, 'url'> & { url?: string; baseTopic: string; clientId?: string };
   listen: ListenSettings;
   readers: ReaderSettings[];
   fieldDetectors: DetectorSettings[];
@@ -35,6 +45,8 @@ export interface Config {
   originalityKeys: string[];
   homeAssistant: HomeAssistantSettings;
   outbox: { maxEvents: number };
+  tags: { from?: string; history: number };
+  web?: WebSettings;
   metrics?: { host: string; port: number };
   log: LogSettings;
 }
@@ -44,4 +56,24 @@ export interface ConfigOrigin {
   /** What a relative path in the settings starts from. */
   folder: string;
   env: NodeJS.ProcessEnv;
+}
+
+/** The flags of `run`, as typed. */
+export interface RunOptions {
+  config?: string;
+  name?: string;
+  reader?: string[];
+  fieldDetect?: string[];
+  allow?: string[];
+  readOnly?: boolean;
+  web?: string;
+  broker?: string;
+  baseTopic?: string;
+  listenHost?: string;
+  listenPort?: string;
+  dataDir?: string;
+  homeAssistant?: boolean;
+  metricsPort?: string;
+  logLevel?: string;
+  logFormat?: string;
 }

@@ -77,16 +77,18 @@ export class DeliveryQueue<Item> {
       this.#unsent.delete(item);
       this.#onTheWay++;
       const isSuspect = (this.#stuck?.hangUps ?? 0) >= HANG_UPS_TO_SHRINK;
-      void this.publisher.send(session, item, isSuspect ? SAFE_BYTES : session.maxPayload).then((delivered) => {
-        if (!delivered) {
-          if (this.publisher.givesUp?.(item)) this.#finish(item, false);
-          else this.#noteHangUp(item);
-          return;
-        }
-        if (session === this.#session) this.#onTheWay--;
-        this.#finish(item, true);
-        this.#sendMore();
-      });
+      void this.publisher
+        .send(session, item, isSuspect ? SAFE_BYTES : session.maxPayload)
+        .then((delivered) => {
+          if (!delivered) {
+            if (this.publisher.givesUp?.(item)) this.#finish(item, false);
+            else this.#noteHangUp(item);
+            return;
+          }
+          if (session === this.#session) this.#onTheWay--;
+          this.#finish(item, true);
+          this.#sendMore();
+        });
     }
   }
 

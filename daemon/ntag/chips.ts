@@ -1,5 +1,5 @@
 import { NtagError } from '../base/errors.js';
-import type { ChipName } from '../api/tag.js';
+import type { Ntag21xName } from '../api/tag.js';
 
 export const PAGE_SIZE = 4;
 export const STATIC_LOCK_PAGE = 2;
@@ -11,7 +11,7 @@ export const FIRST_DYNAMIC_PAGE = 16;
 export type Feature = 'counter' | 'strongModulation' | 'fieldDetect' | 'sleep';
 
 export interface Chip {
-  name: ChipName;
+  name: Ntag21xName;
   /** Its answer to GET_VERSION. */
   version: string;
   pages: number;
@@ -45,7 +45,7 @@ export const CHIPS: readonly Chip[] = [
 
 /** Every chip ends in its four configuration pages, with the dynamic lock page, if any, just before. */
 function row(
-  name: ChipName,
+  name: Ntag21xName,
   version: string,
   pages: number,
   pagesPerBit: number,

@@ -6,7 +6,7 @@ import { decodeConfig } from './config.js';
 import { isMarkedReadOnly, locateStoredMessage } from './content.js';
 import { range, type MemoryImage } from './image.js';
 import { lockedPages } from './locks.js';
-import { lastUserPageBySize } from './near-misses.js';
+import { lastUserPageBySize } from './card-family.js';
 
 export interface TagFacts {
   chip: Chip | undefined;

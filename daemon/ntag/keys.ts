@@ -1,8 +1,19 @@
-import { createHmac } from 'node:crypto';
+import { createHash, createHmac } from 'node:crypto';
+import type { Key } from '../api/keys.js';
 import { fromHex, sameBytes } from '../base/bytes.js';
 
-/** A key as the config gives it: one password for all tags, or a secret that yields one for each. */
-export type Key = { password: string; pack?: string } | { secret: string };
+/** A key that gives an NTAG21x its password. */
+export type PasswordKey = Exclude<Key, { metaKey: string }>;
+
+export const isPasswordKey = (key: Key): key is PasswordKey => !('metaKey' in key);
+
+/** The four bytes of a password in any of its spellings. NFC Tools takes the start of the phrase's MD5. */
+export function parsePassword(text: string): Uint8Array {
+  const [, form, rest = ''] = /^(ascii|nfctools):(.+)$/s.exec(text) ?? [];
+  if (form === 'ascii') return new TextEncoder().encode(rest);
+  if (form === 'nfctools') return new Uint8Array(createHash('md5').update(rest).digest()).slice(0, 4);
+  return fromHex(text, 'The password');
+}
 
 /** A key as one tag knows it. */
 export interface Credential {
@@ -15,14 +26,14 @@ const DERIVATION_LABEL = 'ntag2mqtt/v1';
 
 export const FACTORY_CREDENTIAL: Credential = { password: fromHex('FFFFFFFF'), pack: fromHex('0000') };
 
-export function credentialFor(key: Key, uid: Uint8Array): Credential {
+export function credentialFor(key: PasswordKey, uid: Uint8Array): Credential {
   if ('secret' in key) {
     const digest = new Uint8Array(
       createHmac('sha256', key.secret).update(DERIVATION_LABEL).update(uid).digest(),
     );
     return { password: digest.slice(0, 4), pack: digest.slice(4, 6) };
   }
-  const password = fromHex(key.password, 'The password');
+  const password = parsePassword(key.password);
   return key.pack === undefined ? { password } : { password, pack: fromHex(key.pack, 'The PACK') };
 }
 

@@ -24,6 +24,8 @@ export interface ReaderInfo {
   passThrough: boolean;
   /** The most pages that one FAST_READ may ask for. */
   maxReadPages: number;
+  /** What this reader does differently, and how we cope, in words. It only grows, and shows in the status. */
+  workarounds?: readonly string[];
 }
 
 /**

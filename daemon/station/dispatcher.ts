@@ -5,13 +5,10 @@ import { success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';
 import type { Accepted } from '../api/device.js';
-import type { Reader, ReaderInfo } from '../readers/reader.js';
-import type { Equipment } from './ops/op.js';
 import type { Presence } from './presence.js';
-import { Queue, suits, type Job } from './queue.js';
-import { Session } from './session.js';
-import { Task } from './task.js';
-import type { Visit } from './visit.js';
+import { Queue, suits, wasThere, type Job } from './queue.js';
+import { Task, type TaskRules } from './task.js';
+import type { Tap } from './tap.js';
 
 /** Brings commands and tags together. */
 export class Dispatcher {
@@ -20,9 +17,8 @@ export class Dispatcher {
   #looked = false;
 
   constructor(
-    private readonly reader: Reader,
     private readonly presence: Presence,
-    private readonly equipment: Equipment,
+    private readonly rules: TaskRules,
     private readonly clock: Clock,
   ) {
     this.queue = new Queue(clock, () => this.dropStranded());
@@ -31,13 +27,21 @@ export class Dispatcher {
   /** Throws for a command that is refused at once. */
   accept(command: Accepted<ReaderCommand>, offline: string | undefined): Promise<Result> {
     if (command.op === 'cancel') {
+      if ((command.target === undefined) === !command.all)
+        throw new NtagError(
+          'BAD_REQUEST',
+          'cancel needs either "target", the id of a command, or "all": true.',
+          { field: 'target' },
+        );
       const cancelled = new NtagError('CANCELLED', 'The command was cancelled while it waited.');
-      const count = this.queue.fail(({ task }) => task.command.id === command.target && cancelled);
+      const count = this.queue.fail(
+        ({ task }) => (command.all === true || task.command.id === command.target) && cancelled,
+      );
       return Promise.resolve(success(command, { cancelled: count > 0 }));
     }
-    const task = new Task(command, this.equipment);
+    const task = new Task(command, this.rules);
     if (offline !== undefined) throw new NtagError('READER_OFFLINE', offline);
-    const result = this.queue.add(task, this.presence.visits, !this.#looked);
+    const result = this.queue.add(task, this.presence.taps, !this.#looked);
     this.dropStranded();
     return result;
   }
@@ -51,52 +55,39 @@ export class Dispatcher {
   dropStranded(): void {
     if (!this.#looked) return;
     this.queue.fail((job) => {
-      const candidates = this.presence.visits.filter((visit) => suits(job.task, visit));
-      const refusal = candidates.some((visit) => wasThere(job, visit)) ? undefined : job.task.refusalToWait;
+      const candidates = this.presence.taps.filter((tap) => suits(job, tap));
+      const refusal = candidates.some((tap) => wasThere(job, tap)) ? undefined : job.task.refusalToWait;
       return refusal ?? (job.overdue && candidates.length === 0 && noTag(job.task));
     });
   }
 
   /** Runs the next command that has a tag. False if there is none. */
-  async runNext(info: ReaderInfo): Promise<boolean> {
-    const answering = this.presence.visits.filter(({ misses }) => misses === 0);
+  async runNext(): Promise<boolean> {
+    const answering = this.presence.taps.filter(({ misses }) => misses === 0);
     const job = this.queue.next(answering);
-    const visit = job && answering.findLast((each) => suits(job.task, each));
-    if (!job || !visit) return false;
+    const tap = job && answering.findLast((each) => suits(job, each));
+    if (!job || !tap) return false;
 
     const mustBeAlone = job.task.changes && job.task.uid === undefined;
-    if (mustBeAlone && this.presence.visits.length > 1) {
+    if (mustBeAlone && this.presence.taps.length > 1) {
       // One of them may be leaving, and the next polls will tell.
-      if (answering.length < this.presence.visits.length) return false;
+      if (answering.length < this.presence.taps.length) return false;
       job.finish(job.task.fail(severalTags(answering)));
-    } else if (
-      (await this.presence.select(visit)) &&
-      (!mustBeAlone || (await this.presence.isAlone(visit)))
-    ) {
-      if (this.queue.has(job)) await this.#run(job, visit, info);
+    } else if ((await this.presence.select(tap)) && (!mustBeAlone || (await this.presence.isAlone(tap)))) {
+      if (this.queue.has(job)) await this.#run(job, tap);
     }
     return true;
   }
 
   /** Each command starts with a new selection, so none inherits an authentication. */
-  async #run(job: Job, visit: Visit, info: ReaderInfo): Promise<void> {
+  async #run(job: Job, tap: Tap): Promise<void> {
     this.queue.remove(job);
-    let result: Result;
-    try {
-      const session = await Session.open(this.reader, info, visit.card, visit.lingering);
-      result = await job.task.run(session, wasThere(job, visit));
-    } catch (error) {
-      result = { ...job.task.fail(error, visit.uid), uid: visit.uid, chip: visit.chip };
-    }
+    const result = await job.task.run(tap, wasThere(job, tap));
     job.finish(result);
     const error = result.error && NtagError.fromJSON(result.error);
     if (hasCode(error, 'READER_OFFLINE')) throw error;
-    visit.seen(this.clock.elapsed());
+    tap.seen(this.clock.elapsed());
   }
-}
-
-function wasThere({ present, beforeFirstLook }: Job, visit: Visit): boolean {
-  return present.includes(visit) || (beforeFirstLook && visit.resting);
 }
 
 function noTag({ uid, command: { timeout = DEFAULT_TIMEOUT } }: Task): NtagError {
@@ -107,8 +98,8 @@ function noTag({ uid, command: { timeout = DEFAULT_TIMEOUT } }: Task): NtagError
   );
 }
 
-function severalTags(visits: readonly Visit[]): NtagError {
-  const tags = visits.map(({ uid }) => uid);
+function severalTags(taps: readonly Tap[]): NtagError {
+  const tags = taps.map(({ uid }) => uid);
   const message = `${tags.length} tags are on the reader (${tags.join(', ')}). Take one away, or give the uid to change.`;
   return new NtagError('SEVERAL_TAGS', message, { tags });
 }

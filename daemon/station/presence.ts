@@ -1,7 +1,7 @@
 import { toHex } from '../base/bytes.js';
 import { pause, type Clock } from '../base/clock.js';
 import type { Card, Reader } from '../readers/reader.js';
-import { Visit } from './visit.js';
+import { Tap } from './tap.js';
 
 /** How often a resting tag is looked for, in ms. Selecting a tag does not step its counter. */
 export const POLL_INTERVAL = 60;
@@ -15,15 +15,15 @@ const READS = 3;
 
 export interface PresenceListener {
   /** Reads the selected tag. False if it was lost meanwhile, and is worth another try. */
-  read(visit: Visit): Promise<boolean>;
-  arrived(visit: Visit): void;
-  left(visit: Visit, reason?: 'reader-offline'): void;
+  read(tap: Tap): Promise<boolean>;
+  arrived(tap: Tap): void;
+  left(tap: Tap, reason?: 'reader-offline'): void;
 }
 
 /** Which tags are in the field: one arrival and one leaving for each tap. */
 export class Presence {
   /** Oldest first. It is replaced, never changed, so it can be kept as a record of one moment. */
-  visits: readonly Visit[] = [];
+  taps: readonly Tap[] = [];
   #lastPoll = 0;
 
   constructor(
@@ -41,47 +41,44 @@ export class Presence {
   }
 
   untilNextPoll(): number {
-    const settled = this.visits.every(
-      ({ misses, since }) => !misses && this.#lastPoll - since > SETTLED_AFTER,
-    );
+    const settled = this.taps.every(({ misses, since }) => !misses && this.#lastPoll - since > SETTLED_AFTER);
     return this.#lastPoll + (settled ? SETTLED_POLL_INTERVAL : POLL_INTERVAL) - this.clock.elapsed();
   }
 
   async poll(): Promise<void> {
     const card = await this.reader.look();
-    if (card && !this.#visitOf(card)) return this.admitBesideOthers(card);
-    for (const visit of this.visits) {
-      if ((card && this.#visitOf(card) === visit) || (await this.select(visit)))
-        visit.seen(this.clock.elapsed());
-      else if (visit.misses >= MISSES_TO_LEAVE) this.#leave(visit);
+    if (card && !this.#tapOf(card)) return this.admitBesideOthers(card);
+    for (const tap of this.taps) {
+      if ((card && this.#tapOf(card) === tap) || (await this.select(tap))) tap.seen(this.clock.elapsed());
+      else if (tap.misses >= MISSES_TO_LEAVE) this.#leave(tap);
     }
     this.#lastPoll = this.clock.elapsed();
   }
 
   /** A failure counts as a miss, which keeps commands off the tag until a poll has seen it again. */
-  async select(visit: Visit): Promise<boolean> {
-    if (await this.reader.select(visit.card.uid)) return true;
-    visit.misses++;
+  async select(tap: Tap): Promise<boolean> {
+    if (await this.reader.select(tap.card.uid)) return true;
+    tap.missed();
     return false;
   }
 
   /** With this tag selected: whether it is alone. A newcomer arrives as usual; the tag stays selected if alone. */
-  async isAlone(visit: Visit): Promise<boolean> {
+  async isAlone(tap: Tap): Promise<boolean> {
     const card = await this.reader.look();
-    if (card && this.#visitOf(card) === visit) return true;
-    if (card && !this.#visitOf(card)) await this.admitBesideOthers(card);
-    else visit.misses++;
+    if (card && this.#tapOf(card) === tap) return true;
+    if (card && !this.#tapOf(card)) await this.admitBesideOthers(card);
+    else tap.missed();
     return false;
   }
 
   /** When one tag is swapped for another, the first must leave before the second arrives. */
   async admitBesideOthers(card: Card): Promise<void> {
     try {
-      for (const visit of this.visits) {
-        visit.misses = 0;
-        while (visit.misses < MISSES_TO_LEAVE && !(await this.select(visit)));
-        if (visit.misses < MISSES_TO_LEAVE) visit.seen(this.clock.elapsed());
-        else this.#leave(visit);
+      for (const tap of this.taps) {
+        tap.misses = 0;
+        while (tap.misses < MISSES_TO_LEAVE && !(await this.select(tap)));
+        if (tap.misses < MISSES_TO_LEAVE) tap.seen(this.clock.elapsed());
+        else this.#leave(tap);
       }
     } finally {
       // A tap that the reader has seen is reported, even if the reader is lost first.
@@ -90,52 +87,52 @@ export class Presence {
   }
 
   async admit(card: Card, { selected = true, resting = false } = {}): Promise<void> {
-    const visit = new Visit(card, this.clock.elapsed(), resting);
-    this.visits = [...this.visits, visit];
+    const tap = new Tap(card, this.clock.elapsed(), resting);
+    this.taps = [...this.taps, tap];
     let next: Card | undefined;
     try {
       if (!selected) await this.reader.select(card.uid);
       // A tag that is still on its way in often drops out once.
-      for (let reads = 1; !(await this.listener.read(visit)) && reads < READS; reads++) {
-        const found = await this.#awaitReturn(visit);
-        if (found === visit.card) continue;
+      for (let reads = 1; !(await this.listener.read(tap)) && reads < READS; reads++) {
+        const found = await this.#awaitReturn(tap);
+        if (found === tap.card) continue;
         next = found;
         break;
       }
     } finally {
-      this.listener.arrived(visit);
+      this.listener.arrived(tap);
     }
     // A read that was slow, or cut off, must not put off the look for the next tag as well.
-    this.#lastPoll = visit.since;
+    this.#lastPoll = tap.since;
     if (next) await this.admitBesideOthers(next);
-    else if (visit.misses >= MISSES_TO_LEAVE) this.#leave(visit);
-    else visit.seen(this.clock.elapsed());
+    else if (tap.misses >= MISSES_TO_LEAVE) this.#leave(tap);
+    else tap.seen(this.clock.elapsed());
   }
 
   dropAll(): void {
-    for (const visit of this.visits) this.#leave(visit, 'reader-offline');
+    for (const tap of this.taps) this.#leave(tap, 'reader-offline');
   }
 
-  /** Gives the visit's own card once it is selected again, or a newcomer, whose tap could be over by then. */
-  async #awaitReturn(visit: Visit): Promise<Card | undefined> {
-    for (visit.misses = 0; visit.misses < MISSES_TO_LEAVE;) {
+  /** Gives the tap's own card once it is selected again, or a newcomer, whose tap could be over by then. */
+  async #awaitReturn(tap: Tap): Promise<Card | undefined> {
+    for (tap.misses = 0; tap.misses < MISSES_TO_LEAVE;) {
       const card = await this.reader.look();
-      const known = card && this.#visitOf(card);
-      if (known === visit) return visit.card;
+      const known = card && this.#tapOf(card);
+      if (known === tap) return tap.card;
       if (card && !known) return card;
       await pause(this.clock, POLL_INTERVAL);
-      if (await this.select(visit)) return visit.card;
+      if (await this.select(tap)) return tap.card;
     }
     return undefined;
   }
 
-  #visitOf(card: Card): Visit | undefined {
+  #tapOf(card: Card): Tap | undefined {
     const uid = toHex(card.uid);
-    return this.visits.find((visit) => visit.uid === uid);
+    return this.taps.find((tap) => tap.uid === uid);
   }
 
-  #leave(visit: Visit, reason?: 'reader-offline'): void {
-    this.visits = this.visits.filter((other) => other !== visit);
-    this.listener.left(visit, reason);
+  #leave(tap: Tap, reason?: 'reader-offline'): void {
+    this.taps = this.taps.filter((other) => other !== tap);
+    this.listener.left(tap, reason);
   }
 }

@@ -3,12 +3,12 @@ import { DEFAULT_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';
 import type { Task } from './task.js';
-import type { Visit } from './visit.js';
+import type { Tap } from './tap.js';
 
 export interface Job {
   task: Task;
   /** The taps that were going on when the command came. */
-  present: readonly Visit[];
+  present: readonly Tap[];
   /** It came while the reader was starting, so a resting tag was there before it. */
   beforeFirstLook: boolean;
   /** Its time is up, but it may still run on a tag that is there. */
@@ -16,7 +16,17 @@ export interface Job {
   finish(result: Result): void;
 }
 
-export const suits = ({ uid }: Task, visit: Visit) => uid === undefined || uid === visit.uid;
+/** Whether a job may run on this tap. */
+export function suits(job: Job, tap: Tap): boolean {
+  const { uid, command } = job.task;
+  if (command.op === 'identify' && command.nextTap && wasThere(job, tap)) return false;
+  return uid === undefined || uid === tap.uid;
+}
+
+/** Whether the tag was on the reader when the command came. */
+export function wasThere({ present, beforeFirstLook }: Job, tap: Tap): boolean {
+  return present.includes(tap) || (beforeFirstLook && tap.resting);
+}
 
 /** The commands that wait for one reader, in order. */
 export class Queue {
@@ -27,7 +37,7 @@ export class Queue {
     private readonly onOverdue: () => void,
   ) {}
 
-  add(task: Task, present: readonly Visit[], beforeFirstLook: boolean): Promise<Result> {
+  add(task: Task, present: readonly Tap[], beforeFirstLook: boolean): Promise<Result> {
     if (this.#jobs.length >= MAX_WAITING_COMMANDS) {
       throw new NtagError(
         'BUSY',
@@ -50,8 +60,12 @@ export class Queue {
   }
 
   /** The first job that one of these tags suits, so that a job waiting for another tag holds no other back. */
-  next(visits: readonly Visit[]): Job | undefined {
-    return this.#jobs.find(({ task }) => visits.some((visit) => suits(task, visit)));
+  next(taps: readonly Tap[]): Job | undefined {
+    return this.#jobs.find((job) => taps.some((tap) => suits(job, tap)));
+  }
+
+  get length(): number {
+    return this.#jobs.length;
   }
 
   has(job: Job): boolean {
@@ -63,8 +77,8 @@ export class Queue {
     this.#jobs = this.#jobs.filter((other) => other !== job);
   }
 
-  willChange(visit: Visit): boolean {
-    return this.#jobs.some(({ task }) => task.changes && suits(task, visit));
+  isClaimed(tap: Tap): boolean {
+    return this.#jobs.some((job) => job.task.claims && suits(job, tap));
   }
 
   /** Ends each job for which `reason` gives an error, and says how many. */

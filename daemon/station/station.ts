@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { normalHex } from '../base/bytes.js';
 import type { ReaderCommand } from '../api/commands.js';
 import { hasCode, messageOf, NtagError } from '../base/errors.js';
 import type { TagEvent } from '../api/events.js';
@@ -10,28 +9,20 @@ import type { ReaderStatus } from '../api/status.js';
 import { pause, timestamp, type Clock } from '../base/clock.js';
 import type { Accepted, Device, DeviceEvents } from '../api/device.js';
 import type { Log } from '../base/log.js';
-import { hasRandomUid } from '../ntag/near-misses.js';
-import { prepareOriginality } from '../ntag/originality.js';
 import type { Reader, ReaderInfo } from '../readers/reader.js';
-import { isCutOff, readArrival } from './arrival.js';
+import { hasRandomUid, unsupportedCard } from './card-family.js';
 import { Dispatcher } from './dispatcher.js';
-import { Keyring, type KeyringOptions } from './keyring.js';
-import type { Equipment } from './ops/op.js';
-import type { Allowance } from './permission.js';
 import { Presence } from './presence.js';
-import { Unfinished } from './unfinished.js';
-import type { Visit } from './visit.js';
+import type { TaskRules } from './task.js';
+import { tagLost, type Tap } from './tap.js';
 
 const RECONNECT_DELAY = 1000;
 const STOPPED = 'The bridge has stopped.';
 
-export interface StationOptions extends KeyringOptions {
+export interface StationOptions extends TaskRules {
   bridge: string;
   name: string;
   reader: Reader;
-  allow: readonly Allowance[];
-  /** Public keys, in hex, whose originality signatures count as genuine beside NXP's. */
-  trustedKeys?: readonly string[] | undefined;
   simulated?: boolean | undefined;
   clock: Clock;
   log: Log;
@@ -56,16 +47,14 @@ export class Station
 
   constructor(private readonly options: StationOptions) {
     super();
-    const { name, reader, clock, allow, trustedKeys = [], autoKeyUids } = options;
-    const keyring = new Keyring({ ...options, autoKeyUids: autoKeyUids?.map((uid) => normalHex(uid)) });
-    const equipment: Equipment = { keyring, unfinished: new Unfinished(clock), allow, trustedKeys };
+    const { name, reader, clock } = options;
     this.name = name;
     this.#presence = new Presence(reader, clock, {
-      read: async (visit) => !this.#info || readArrival(visit, reader, this.#info, equipment),
-      arrived: (visit) => this.#arrived(visit),
-      left: (visit, reason) => this.#left(visit, reason),
+      read: (tap) => this.#read(tap),
+      arrived: (tap) => this.#arrived(tap),
+      left: (tap, reason) => this.#left(tap, reason),
     });
-    this.#dispatcher = new Dispatcher(reader, this.#presence, equipment, clock);
+    this.#dispatcher = new Dispatcher(this.#presence, options, clock);
   }
 
   get status(): ReaderStatus {
@@ -73,7 +62,7 @@ export class Station
     const state = this.#info
       ? ({ state: 'online', model: this.#info.model } as const)
       : ({ state: 'offline', error: this.#offline ?? 'Waiting for the reader.' } as const);
-    const tags = this.#presence.visits.map(({ uid }) => uid);
+    const tags = this.#presence.taps.map(({ uid }) => uid);
     return {
       ...state,
       tags,
@@ -85,7 +74,6 @@ export class Station
   }
 
   start(): void {
-    prepareOriginality();
     this.#life ??= this.#live();
   }
 
@@ -154,14 +142,33 @@ export class Station
 
     while (!signal.aborted) {
       this.#interruptPause = new AbortController();
-      if (presence.visits.length === 0) {
+      if (presence.taps.length === 0) {
         const card = await reader.waitForCard(signal);
         if (card) await presence.admit(card);
       } else if (presence.untilNextPoll() <= 0) await presence.poll();
-      else if (!(await this.#dispatcher.runNext(info))) {
+      else if (!(await this.#dispatcher.runNext())) {
         await pause(clock, Math.ceil(presence.untilNextPoll()), this.#interruptPause.signal);
       }
     }
+  }
+
+  /** Has the card's driver read it, keeping what it got if the card is lost. False if it is worth another try. */
+  async #read(tap: Tap): Promise<boolean> {
+    const { reader, drivers } = this.options;
+    const { card, findings } = tap;
+    if (!this.#info) return true;
+    tap.tag ??= drivers.find((driver) => driver.handles(card))?.attach(tap, reader, this.#info);
+    delete findings.ndefError;
+    try {
+      if (!tap.tag) throw unsupportedCard(card);
+      await tap.tag.readArrival();
+    } catch (error) {
+      const readerLost = hasCode(error, 'READER_OFFLINE');
+      if (findings.ndef === null)
+        findings.ndefError ??= (readerLost ? tagLost() : NtagError.from(error)).toJSON();
+      if (readerLost) throw error;
+    }
+    return !tap.cutOff;
   }
 
   #goOffline(reason: string): void {
@@ -177,21 +184,21 @@ export class Station
     this.emit('status', this.status);
   }
 
-  #arrived(visit: Visit): void {
+  #arrived(tap: Tap): void {
     this.#taps++;
-    if (isCutOff(visit)) this.#errors++;
-    const claimed = this.#dispatcher.queue.willChange(visit);
+    if (tap.cutOff) this.#errors++;
+    const claimed = this.#dispatcher.queue.isClaimed(tap);
     this.#announce({
       event: 'arrived',
-      ...this.#describe(visit),
-      ...visit.findings,
+      ...this.#describe(tap),
+      ...tap.findings,
       ...(claimed && { claimed }),
     });
   }
 
-  #left(visit: Visit, reason?: 'reader-offline'): void {
-    const duration = Math.round(visit.lastSeen - visit.since);
-    this.#announce({ event: 'left', ...this.#describe(visit), duration, ...(reason && { reason }) });
+  #left(tap: Tap, reason?: 'reader-offline'): void {
+    const duration = Math.round(tap.lastSeen - tap.since);
+    this.#announce({ event: 'left', ...this.#describe(tap), duration, ...(reason && { reason }) });
     this.#dispatcher.dropStranded();
   }
 
@@ -200,7 +207,7 @@ export class Station
     this.emit('status', this.status);
   }
 
-  #describe({ uid, chip, family, card, resting }: Visit) {
+  #describe({ uid, chip, family, card, resting }: Tap) {
     const { bridge, clock } = this.options;
     const extras = {
       ...(chip === null && { family }),

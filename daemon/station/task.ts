@@ -1,126 +1,128 @@
-import { normalHex } from '../base/bytes.js';
-import type { CommandOf, Step } from '../api/commands.js';
-import { hasCode, NtagError } from '../base/errors.js';
+import type { CommandOf, ReaderCommand, Step } from '../api/commands.js';
+import type { Accepted } from '../api/device.js';
+import { changesTag, OPS } from '../api/ops.js';
 import { failure, success } from '../api/outcome.js';
 import type { DryRun, Result } from '../api/results.js';
-import type { Accepted } from '../api/device.js';
-import { credentialFor, type Credential } from '../ntag/keys.js';
-import { opFor } from './ops/index.js';
-import type { Equipment, OpContext } from './ops/op.js';
-import { refusalOf } from './permission.js';
-import { Resumption } from './resumption.js';
-import type { Session } from './session.js';
+import { normalHex } from '../base/bytes.js';
+import { NtagError } from '../base/errors.js';
+import { hasRandomUid, unsupportedCard } from './card-family.js';
+import type { TagCommand, TagDriver } from './driver.js';
+import { refusalOf, type Allowance } from './permission.js';
+import type { Tap } from './tap.js';
 
-const NOTHING_PLANNED: DryRun = { plan: [], irreversible: false };
+export interface TaskRules {
+  drivers: readonly TagDriver[];
+  allow: readonly Allowance[];
+  readOnly?: boolean | undefined;
+}
 
-export type TagCommand = Accepted<Step | CommandOf<'sequence'>>;
+type WaitingCommand = Accepted<Exclude<ReaderCommand, { op: 'cancel' }>>;
 
-/** A command for a tag, seen as a list of steps: one, unless it is a sequence. */
+/** A command that waits for a tag, seen as a list of steps. `identify` and `diagnose` have none. */
 export class Task {
   readonly uid: string | undefined;
+  /** It writes, or previews a write, so it never guesses between several tags. */
   readonly changes: boolean;
+  /** The tap that it runs on is meant for it, and not as a trigger. */
+  readonly claims: boolean;
   /** Why it may not wait for a tag that is still to come, if it is sure to be irreversible. */
   readonly refusalToWait: NtagError | undefined;
   readonly #steps: Step[];
 
   /** Throws for whatever is wrong with the command on any tag. */
   constructor(
-    readonly command: TagCommand,
-    private readonly equipment: Equipment,
+    readonly command: WaitingCommand,
+    private readonly rules: TaskRules,
   ) {
-    this.#steps = command.op === 'sequence' ? command.steps.map((step) => inherit(step, command)) : [command];
-    const uids = new Set(
-      [command, ...this.#steps].flatMap(({ uid }) => (uid === undefined ? [] : normalHex(uid))),
-    );
+    if (rules.readOnly && changesTag(command)) {
+      throw new NtagError(
+        'NOT_ALLOWED',
+        'This reader is set to read-only, so it changes no tag. Use another reader.',
+      );
+    }
+    const steps = (this.#steps = stepsOf(command));
+    const uids = new Set([command, ...steps].flatMap(({ uid }) => (uid === undefined ? [] : normalHex(uid))));
     if (uids.size > 1)
       throw new NtagError('BAD_REQUEST', 'A sequence runs on one tag, and its steps name another uid.');
     [this.uid] = uids;
-    this.changes = this.#steps.some((step) => opFor(step).changes);
+    this.changes = steps.some(({ op }) => OPS[op].effect === 'changes');
+    this.claims = this.changes || steps.length === 0;
 
-    equipment.keyring.resolve(command);
-    for (const step of this.#steps) {
-      equipment.keyring.resolve(step);
-      opFor(step).check?.(step, equipment);
-    }
-    this.refusalToWait = this.#steps
+    for (const part of command.op === 'sequence' ? [command, ...steps] : steps)
+      for (const driver of rules.drivers) driver.check?.(part);
+    this.refusalToWait = steps
+      .filter(({ dryRun }) => !dryRun)
       .map((step) => {
-        const risk = !step.dryRun && opFor(step).risk?.(step);
-        return refusalOf(risk ? [risk] : [], this.#permission(step, false));
+        const risks = rules.drivers
+          .map((driver) => driver.risk?.(step))
+          .filter((risk) => typeof risk === 'string');
+        return refusalOf(risks, this.#permission(step, false));
       })
       .find(Boolean);
   }
 
-  /** `wasThere`: the tag was on the reader when the command came. */
-  async run(session: Session, wasThere: boolean): Promise<Result> {
+  /** Never rejects. `wasThere`: the tag was on the reader when the command came. */
+  async run(tap: Tap, wasThere: boolean): Promise<Result> {
     const { command } = this;
-    const resumption = new Resumption(this.equipment.unfinished, session, command);
-    const about = { uid: session.uid, chip: session.chip?.name ?? null };
-    const results: Result[] = [];
-    let inherited = this.#credentialOf(command, session);
-    let known = await resumption.credential();
-    let rekeyedOnPaper = false;
-
-    for (const [index, step] of this.#steps.entries()) {
-      const named = { id: step.id ?? `${command.id}/${index}`, op: step.op };
-      const own =
-        command.op === 'sequence' ? this.#credentialOf(command.steps[index] ?? {}, session) : undefined;
-      // After a dry run of a password change, later steps name a password that the tag does not have.
-      const credential = rekeyedOnPaper ? session.credential : (known ?? own ?? inherited);
-      const permission = this.#permission(step, wasThere);
-      const dryRun = step.dryRun ?? false;
-      const context = { ...this.equipment, session, resumption, permission, credential, dryRun };
-      try {
-        const data = rekeyedOnPaper && step.op === 'auth' ? NOTHING_PLANNED : await runStep(step, context);
-        results.push({ ...success(named, data), ...about });
-      } catch (error) {
-        results.push({ ...failure(named, this.#withOpenings(error, step, session.uid)), ...about });
-        resumption.settle(error);
-        return this.#summary(results);
-      }
-      if (context.credential !== credential) [inherited, known] = [context.credential, undefined];
-      rekeyedOnPaper ||= dryRun && opFor(step).rekeys === true;
+    let result: Result;
+    try {
+      if (command.op === 'identify') result = success(command, identityOf(tap));
+      else if (command.op === 'diagnose') result = success(command, await diagnose(tap));
+      else result = await this.#runSteps(command, tap, wasThere);
+    } catch (error) {
+      result = this.fail(error, tap.uid);
     }
-    if (!command.dryRun) resumption.settle();
-    return this.#summary(results);
+    return { ...result, uid: tap.uid, chip: tap.chip };
   }
 
   /** The result of a command that failed before its first step. */
   fail(error: unknown, uid = this.uid): Result {
     const [first] = this.#steps;
-    const result = failure(this.command, first ? this.#withOpenings(error, first, uid) : error);
+    const result = failure(this.command, first ? this.#explain(error, first, uid) : error);
     return this.command.op === 'sequence' ? { ...result, data: { results: [] } } : result;
   }
 
-  #summary(results: Result[]): Result {
-    const { id, op, dryRun } = this.command;
-    const { data, ...last } = results.at(-1) ?? { ok: true };
-    if (op !== 'sequence') return { ...last, id, op, ...(data && { data }) };
-    const previews = results.flatMap((result) =>
-      result.data && 'plan' in result.data ? (result.data as DryRun) : [],
-    );
-    const preview = {
-      plan: previews.flatMap(({ plan }) => plan),
-      irreversible: previews.some((each) => each.irreversible),
-    };
-    return { ...last, id, op, data: { results, ...(dryRun && preview) } };
+  async #runSteps(command: TagCommand, tap: Tap, wasThere: boolean): Promise<Result> {
+    if (!tap.tag) throw unsupportedCard(tap.card);
+    const runner = await tap.tag.startCommand(command);
+    const results: Result[] = [];
+    let stoppedBy: unknown;
+    for (const [index, step] of this.#steps.entries()) {
+      const named = { id: step.id ?? `${command.id}/${index}`, op: step.op };
+      const warnings: string[] = [];
+      const context = {
+        index,
+        permission: this.#permission(step, wasThere),
+        warn: (text: string) => void warnings.push(text),
+      };
+      const result = await runner.run(step, context).then(
+        (data) => success(named, data),
+        (error: unknown) => failure(named, this.#explain((stoppedBy = error), step, tap.uid)),
+      );
+      results.push({ ...result, uid: tap.uid, chip: tap.chip, ...warningsField(warnings) });
+      if (!result.ok) break;
+    }
+    await runner.finish?.(stoppedBy);
+    return summarize(command, results);
   }
 
-  /** An interruption before the first write leaves the tag as it was, or as an earlier run left it. */
-  #withOpenings(error: unknown, step: Step, uid: string | undefined): unknown {
-    if (!opFor(step).rekeys || !hasCode(error, 'TAG_LOST', 'READER_OFFLINE')) return error;
-    const changed = step.op === 'protect' && this.equipment.unfinished.wrotePassword(uid, this.command);
-    const mayOpenWith = ['none', 'old', ...(changed ? ['new'] : [])];
-    return new NtagError(error.code, error.message, { mayOpenWith, ...error.details });
+  #explain(error: unknown, step: Step, uid: string | undefined): unknown {
+    // Only a command with steps gets here.
+    const command = this.command as TagCommand;
+    return this.rules.drivers.reduce(
+      (known, driver) => driver.explain?.(known, step, command, uid) ?? known,
+      error,
+    );
   }
 
   #permission({ confirm = false, anyTag = false }: Step, wasThere: boolean) {
-    return { allow: this.equipment.allow, confirm, tagChosen: wasThere || anyTag || this.uid !== undefined };
+    return { allow: this.rules.allow, confirm, tagChosen: wasThere || anyTag || this.uid !== undefined };
   }
+}
 
-  #credentialOf(fields: Pick<Step, 'key' | 'password' | 'pack'>, session: Session): Credential | undefined {
-    const key = this.equipment.keyring.resolve(fields);
-    return key && credentialFor(key, session.conversation.uid);
-  }
+function stepsOf(command: WaitingCommand): Step[] {
+  if (command.op === 'identify' || command.op === 'diagnose') return [];
+  return command.op === 'sequence' ? command.steps.map((step) => inherit(step, command)) : [command];
 }
 
 /** A step cannot opt out of its sequence's dry run. */
@@ -131,21 +133,33 @@ function inherit(step: Step, sequence: CommandOf<'sequence'>): Step {
   return { confirm, anyTag, ...(!hasOwnKey && { key, password, pack }), ...step, dryRun };
 }
 
-async function runStep(step: Step, context: OpContext): Promise<object> {
-  const op = opFor(step);
-  context.session.forgetPages();
-  if (op.unlocks !== 'itself') await unlock(context, op.unlocks === 'memory');
-  return op.run(step, context);
+function identityOf({ uid, card }: Tap) {
+  return { uid, ...(hasRandomUid(card) && { randomUid: true }) };
 }
 
-/** A password goes to the tag only if something is protected. */
-async function unlock({ session, keyring, credential }: OpContext, memoryOnly: boolean): Promise<void> {
-  const unseen = session.lingering.credential ?? (session.chip ? undefined : credential);
-  const canTry = unseen && !session.credential && session.reader.passThrough;
-  session.unlockOnRefusal = canTry ? () => keyring.resume(session, unseen) : undefined;
-  if (!credential || !session.chip || session.hasAccepted(credential)) return;
+function diagnose({ tag, family }: Tap) {
+  if (tag?.diagnose) return tag.diagnose();
+  throw new NtagError(
+    'UNSUPPORTED',
+    `The reader cannot be tested with this card (${family}). Use an NTAG21x.`,
+  );
+}
 
-  const config = await session.config();
-  const isProtected = !config || config.protectFrom !== null || (!memoryOnly && config.counterProtected);
-  if (isProtected) await keyring.authenticate(session, credential);
+function warningsField(warnings: string[]) {
+  return warnings.length > 0 && { warnings: [...new Set(warnings)] };
+}
+
+/** A command's result is that of its last step. A sequence's also lists them all. */
+function summarize({ id, op, dryRun }: TagCommand, results: Result[]): Result {
+  const { data, ...last } = results.at(-1) ?? { ok: true };
+  if (op !== 'sequence') return { ...last, id, op, ...(data && { data }) };
+  const previews = results.flatMap((result) =>
+    result.data && 'plan' in result.data ? (result.data as DryRun) : [],
+  );
+  const preview = {
+    plan: previews.flatMap(({ plan }) => plan),
+    irreversible: previews.some((each) => each.irreversible),
+  };
+  const warnings = results.flatMap((result) => result.warnings ?? []);
+  return { ...last, id, op, data: { results, ...(dryRun && preview) }, ...warningsField(warnings) };
 }

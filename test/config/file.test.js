@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { loadConfig } from '#daemon/cli/run-options.js';
+import { loadConfig } from '#daemon/config/load.js';
 import { load, refuses } from './support.js';
 
 describe('the config file', () => {

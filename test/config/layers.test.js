@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
-import { loadConfig } from '#daemon/cli/run-options.js';
+import { loadConfig } from '#daemon/config/load.js';
 import { nameFromHost } from '#daemon/config/resolve.js';
 import { load, refuses } from './support.js';
 

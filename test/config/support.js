@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { loadConfig } from '#daemon/cli/run-options.js';
+import { loadConfig } from '#daemon/config/load.js';
 import { scratchFolder } from '../support/scratch.js';
 
 /** Loads a config file with this content, from a folder that also holds `files`. */

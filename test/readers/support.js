@@ -3,7 +3,7 @@ import { systemClock } from '#daemon/base/clock.js';
 import { silentLog } from '#daemon/base/log.js';
 import { Pn532Reader } from '#daemon/readers/pn532/reader.js';
 import { SimField, SimPn532, SimTag } from '#daemon/sim/index.js';
-import { Station } from '#daemon/station/station.js';
+import { stationWithDrivers } from '#daemon/app/station.js';
 import { AttemptLedger } from '#daemon/store/attempts.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
@@ -62,7 +62,7 @@ export function virtualPn532({ baudRate, wrap = (port) => port, log = silentLog,
 
 /** A running station that records its events, and allows everything. */
 export async function startStation(reader, clock = systemClock) {
-  const station = new Station({
+  const station = stationWithDrivers({
     bridge: 'hall',
     name: 'main',
     reader,

@@ -3,7 +3,7 @@ import { validateCommand } from '#daemon/api/validate.js';
 import { silentLog } from '#daemon/base/log.js';
 import { Pn532Reader } from '#daemon/readers/pn532/reader.js';
 import { SIM_PUBLIC_KEY, SimField, SimPn532, SimTag } from '#daemon/sim/index.js';
-import { Station } from '#daemon/station/station.js';
+import { stationWithDrivers } from '#daemon/app/station.js';
 import { AttemptLedger } from '#daemon/store/attempts.js';
 import { VirtualClock } from './virtual-clock.js';
 
@@ -53,7 +53,7 @@ export class Rig {
     const rig = new Rig();
     const { clock } = rig;
     before?.(rig);
-    rig.station = new Station({
+    rig.station = stationWithDrivers({
       bridge: 'hall',
       name: 'door',
       reader: new Pn532Reader(rig.pn532.open, { clock, log: silentLog }),

@@ -7,7 +7,15 @@ import type { SimCommand, SimDataOf, SimStatus } from '../../api/sim.js';
 import { pause, type Clock } from '../../base/clock.js';
 import type { Accepted, Device, DeviceEvents } from '../../api/device.js';
 import type { OpenPort } from '../../base/port.js';
-import { isChip, SimBoard, SimField, SimPhone, SimPn532, type SimCard, type SimTag } from '../../sim/index.js';
+import {
+  isChip,
+  SimBoard,
+  SimField,
+  SimPhone,
+  SimPn532,
+  type SimCard,
+  type SimTag,
+} from '../../sim/index.js';
 import { recordsIn } from './content.js';
 import { Shelf } from './shelf.js';
 import { starterTags } from './starter-tags.js';

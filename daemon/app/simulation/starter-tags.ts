@@ -1,12 +1,12 @@
 import type { NdefRecord } from '../../api/records.js';
-import type { ChipName } from '../../api/tag.js';
+import type { Ntag21xName } from '../../api/tag.js';
 import { SimTag } from '../../sim/index.js';
 import { storeRecords } from './content.js';
 
 const url = (url: string): NdefRecord => ({ type: 'url', url });
 const text = (text: string): NdefRecord => ({ type: 'text', text });
 
-function tag(chip: ChipName, uid: string, ...records: NdefRecord[]): SimTag {
+function tag(chip: Ntag21xName, uid: string, ...records: NdefRecord[]): SimTag {
   return storeRecords(new SimTag({ chip, uid }), records);
 }
 

@@ -6,7 +6,7 @@ import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';
 import type { DeviceAddress, DeviceKind } from '../../api/topics.js';
 import { pause, systemClock } from '../../base/clock.js';
-import type { Config } from '../run-options.js';
+import type { Config } from '../../config/settings.js';
 import type { TargetOptions } from './options.js';
 import { note } from './output.js';
 import type { Session } from './session.js';

@@ -13,7 +13,7 @@ import { systemClock } from '../../base/clock.js';
 import { silentLog } from '../../base/log.js';
 import type { Station } from '../../station/station.js';
 import { AttemptLedger } from '../../store/attempts.js';
-import type { Config } from '../run-options.js';
+import type { Config } from '../../config/settings.js';
 import { createStation } from '../../app/devices.js';
 import type { Simulation } from '../../app/simulation/simulation.js';
 import { note } from './output.js';

@@ -4,7 +4,7 @@ import { NtagError } from '../../base/errors.js';
 import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';
 import { type DeviceKind, NAME_PATTERN } from '../../api/topics.js';
-import { loadConfig } from '../run-options.js';
+import { loadConfig } from '../../config/load.js';
 import { stopRequested } from '../stop-request.js';
 import type { TargetOptions } from './options.js';
 

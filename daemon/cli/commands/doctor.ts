@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { addRunOptions, type RunOptions } from '../run-options.js';
+import { addRunOptions } from '../run-options.js';
+import type { RunOptions } from '../../config/settings.js';
 
 export function register(program: Command): void {
   const command = program

@@ -1,6 +1,8 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
-import { addRunOptions, loadConfig, type RunOptions } from '../run-options.js';
+import { addRunOptions } from '../run-options.js';
+import { loadConfig } from '../../config/load.js';
+import type { RunOptions } from '../../config/settings.js';
 import { stopRequested } from '../stop-request.js';
 
 export function register(program: Command): void {

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { NtagError } from '../../base/errors.js';
 import { parseDeviceUrl } from '../../link/url.js';
-import { type Config, loadConfig, type RunOptions } from '../run-options.js';
+import { loadConfig } from '../../config/load.js';
+import type { Config, RunOptions } from '../../config/settings.js';
 
 export interface DemoOptions extends RunOptions {
   nodeRedPort?: string;

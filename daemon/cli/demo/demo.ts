@@ -1,5 +1,5 @@
 import { hasCode } from '../../base/errors.js';
-import type { Config } from '../run-options.js';
+import type { Config } from '../../config/settings.js';
 import { startDaemon } from '../../app/daemon.js';
 import { type DemoConfig, type DemoOptions, loadDemoConfig } from './config.js';
 import { connectionVariables } from './flows.js';

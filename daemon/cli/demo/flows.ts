@@ -1,7 +1,7 @@
 // The demo's first flows: every example, with its bridge pointed at the demo's own daemon.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Config } from '../run-options.js';
+import type { Config } from '../../config/settings.js';
 
 export interface FlowNode {
   id: string;

@@ -2,7 +2,7 @@ import { closeConnection, connectToBroker, explainBrokerError, redactUrl } from 
 import { messageOf, NtagError } from '../../base/errors.js';
 import type { BrokerSettings } from '../../mqtt/reconnector.js';
 import { startEmbeddedBroker } from '../../mqtt/embedded-broker.js';
-import type { Config } from '../run-options.js';
+import type { Config } from '../../config/settings.js';
 import { ok, problem, warning, type Verdict } from './finding.js';
 
 /** Only a broker that the user named is contacted. */

@@ -1,6 +1,7 @@
 import { messageOf } from '../../base/errors.js';
 import { terminalJson, terminalText } from '../../base/text.js';
-import { loadConfig, type Config, type RunOptions } from '../run-options.js';
+import { loadConfig } from '../../config/load.js';
+import type { Config, RunOptions } from '../../config/settings.js';
 import { checkBroker } from './broker.js';
 import { checkDataDirectory } from './data-directory.js';
 import { checkDevices } from './devices.js';

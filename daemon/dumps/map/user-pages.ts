@@ -7,7 +7,7 @@ import { TERMINATOR, type NdefTlv } from '../../ndef/tlv.js';
 import { CC_PAGE, PAGE_SIZE, type Chip } from '../../ntag/chips.js';
 import { AREA_START, CC_UNIT, locateStoredMessage } from '../../ntag/content.js';
 import { addressOf, pageOf, range, type MemoryImage } from '../../ntag/image.js';
-import { lastUserPageBySize } from '../../ntag/near-misses.js';
+import { lastUserPageBySize } from '../../ntag/card-family.js';
 import type { Paint } from './roles.js';
 
 const CONTROL_TLVS = new Map([

@@ -6,7 +6,7 @@ import { decodeConfig } from '../config.js';
 import { isFormatted, locateStoredMessage } from '../content.js';
 import { MemoryImage, pageOf, range } from '../image.js';
 import { mirrorRange } from '../mirror.js';
-import { lastUserPageBySize } from '../near-misses.js';
+import { lastUserPageBySize } from '../card-family.js';
 import { copiedLockWrites } from './locks.js';
 import type { PageWrite, Plan, TagView } from './plan.js';
 import { requireConfig, settingsIn, settingWrites } from './settings.js';

@@ -1,5 +1,5 @@
 // The chips, from their datasheets. The driver has a table of its own; the two must never be merged.
-import type { ChipName } from '../../api/tag.js';
+import type { Ntag21xName } from '../../api/tag.js';
 
 export interface Model {
   pages: number;
@@ -61,7 +61,7 @@ const layout216 = {
 };
 const withFdPin = { ...genuine, counter: true, fieldDetect: true };
 
-const CHIPS: Record<ChipName, Model> = {
+const CHIPS: Record<Ntag21xName, Model> = {
   NTAG210: {
     ...genuine,
     ...config(0x10, '000000FF'),
@@ -103,12 +103,12 @@ const NEAR_MISSES = {
   Feiju215: { ...layout215, maker: 0x53, version: '0005340201001103', signature: 'uid' },
 } satisfies Record<string, Model>;
 
-export type ModelName = ChipName | keyof typeof NEAR_MISSES;
+export type ModelName = Ntag21xName | keyof typeof NEAR_MISSES;
 
 export const MODELS: Record<ModelName, Model> = { ...CHIPS, ...NEAR_MISSES };
-export const SIM_CHIPS = Object.keys(CHIPS) as ChipName[];
+export const SIM_CHIPS = Object.keys(CHIPS) as Ntag21xName[];
 export const SIM_NEAR_MISSES = Object.keys(NEAR_MISSES) as ModelName[];
 
-export function isChip(name: ModelName): name is ChipName {
+export function isChip(name: ModelName): name is Ntag21xName {
   return name in CHIPS;
 }

@@ -1,6 +1,6 @@
 // Runs a whole daemon for each config in a file. They share this process, since 200 would need some 15 GB.
 import { readFile } from 'node:fs/promises';
-import { loadConfig } from '#daemon/cli/run-options.js';
+import { loadConfig } from '#daemon/config/load.js';
 import { startDaemon } from '#daemon/app/daemon.js';
 
 process.on('disconnect', () => process.exit());

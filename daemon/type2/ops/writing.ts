@@ -14,7 +14,6 @@ import type { Op } from './op.js';
 const countPages = ({ pagesWritten }: { pagesWritten: number }) => ({ pagesWritten });
 
 export const write: Op<'write'> = {
-  changes: true,
   check({ records, mirror }) {
     if (mirror) encodeWithMirror(records);
     else encodeMessage(records);
@@ -39,17 +38,14 @@ export const write: Op<'write'> = {
 };
 
 export const erase: Op<'erase'> = {
-  changes: true,
   run: (step, context) => change(step, context, planErase, countPages),
 };
 
 export const format: Op<'format'> = {
-  changes: true,
   run: (step, context) => change(step, context, planFormat, countPages),
 };
 
 export const writePages: Op<'writePages'> = {
-  changes: true,
   check({ hex }) {
     const { length } = fromHex(hex);
     if (length % PAGE_SIZE === 0) return;
@@ -65,7 +61,6 @@ export const writePages: Op<'writePages'> = {
 };
 
 export const restore: Op<'restore'> = {
-  changes: true,
   risk: ({ include = [] }) => include.includes('locks') && 'restores lock bits',
   run: (step, context) =>
     change(step, context, (tag) => planRestore(tag, step.dump, step.include ?? []), countPages),

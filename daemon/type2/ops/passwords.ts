@@ -3,7 +3,7 @@ import type { CommandOf } from '../../api/commands.js';
 import { hasCode, NtagError } from '../../base/errors.js';
 import { credentialFor, FACTORY_CREDENTIAL } from '../../ntag/keys.js';
 import { planProtect, planUnprotect } from '../../ntag/plans/password.js';
-import type { Keyring } from '../keyring.js';
+import type { Keyring } from '../password-auth.js';
 import { change } from './change.js';
 import type { Op } from './op.js';
 
@@ -20,7 +20,7 @@ export const auth: Op<'auth'> = {
       return { pack: toHex(pack) };
     } catch (error) {
       if (session.version !== null || !hasCode(error, 'TAG_LOST')) throw error;
-      await session.conversation.select();
+      await session.commands.select();
       throw new NtagError('UNSUPPORTED', 'This tag is no NTAG21x, and does not answer to a password.');
     }
   },
@@ -35,7 +35,6 @@ function newKeyOf({ newKey, newPassword, newPack }: CommandOf<'protect'>, keyrin
 }
 
 export const protect: Op<'protect'> = {
-  changes: true,
   rekeys: true,
   unlocks: 'memory',
   check(step, { keyring }) {
@@ -46,14 +45,14 @@ export const protect: Op<'protect'> = {
   run(step, context) {
     const { session, keyring } = context;
     const key = newKeyOf(step, keyring);
-    const credential = key && credentialFor(key, session.conversation.uid);
+    const credential = key && credentialFor(key, session.commands.uid);
     const { access, fromPage, attempts } = step;
     return change(
       step,
       context,
       (tag) => planProtect(tag, { credential, access, fromPage, attempts }),
       async ({ config, retap }) => {
-        session.lingering.credential = undefined;
+        session.tapState.credential = undefined;
         context.credential = credential ?? context.credential;
         if (context.credential) await keyring.noteAccepted(session, context.credential);
         return { config: config(), retap };
@@ -63,12 +62,11 @@ export const protect: Op<'protect'> = {
 };
 
 export const unprotect: Op<'unprotect'> = {
-  changes: true,
   rekeys: true,
   unlocks: 'memory',
   run: (step, context) =>
     change(step, context, planUnprotect, ({ config, retap }) => {
-      if (retap) context.session.lingering.credential = FACTORY_CREDENTIAL;
+      if (retap) context.session.tapState.credential = FACTORY_CREDENTIAL;
       context.credential = FACTORY_CREDENTIAL;
       return { config: config(), retap };
     }),

@@ -1,10 +1,10 @@
 import { sameBytes } from '../base/bytes.js';
 import { hasCode, NtagError } from '../base/errors.js';
-import { didYouMean } from '../base/suggest.js';
 import { RecentMap } from '../base/recent-map.js';
-import { credentialFor, type Credential, type Key } from '../ntag/keys.js';
+import { findKey, type Key } from '../api/keys.js';
+import { credentialFor, isPasswordKey, type Credential, type PasswordKey } from '../ntag/keys.js';
 import type { AttemptLedger } from '../store/attempts.js';
-import type { Session } from './session.js';
+import type { TagSession } from './tag-session.js';
 
 export interface KeyFields {
   key?: string | undefined;
@@ -31,7 +31,7 @@ export class Keyring {
   constructor(private readonly options: KeyringOptions) {}
 
   /** `names` are the command's names for the three fields. */
-  resolve({ key, password, pack }: KeyFields, names = ['key', 'password', 'pack']): Key | undefined {
+  resolve({ key, password, pack }: KeyFields, names = ['key', 'password', 'pack']): PasswordKey | undefined {
     const [keyName = '', passwordName = '', packName = ''] = names;
     if (key !== undefined && password !== undefined) {
       throw new NtagError('BAD_REQUEST', `Give either ${keyName} or ${passwordName}, not both.`);
@@ -40,19 +40,16 @@ export class Keyring {
     if (pack !== undefined)
       throw new NtagError('BAD_REQUEST', `${packName} goes with ${passwordName}. Give that too.`);
     if (key === undefined) return undefined;
-
-    const found = this.options.keys.get(key);
-    if (found) return found;
-    const known = [...this.options.keys.keys()];
-    // Not quoted: a password put in the wrong field must not come back in a result.
+    const found = findKey(this.options.keys, key, keyName);
+    if (isPasswordKey(found)) return found;
     throw new NtagError(
       'BAD_REQUEST',
-      `${keyName} names no key of the config, which has ${known.join(', ') || 'none'}.${didYouMean(key, known)}`,
+      `${keyName} names a key that only verifies signed links. Name one with a password or a secret.`,
     );
   }
 
   /** Spends one attempt, and gives the tag's PACK. */
-  async authenticate(session: Session, credential: Credential): Promise<Uint8Array> {
+  async authenticate(session: TagSession, credential: Credential): Promise<Uint8Array> {
     if (!session.reader.passThrough) {
       throw new NtagError(
         'UNSUPPORTED',
@@ -65,19 +62,19 @@ export class Keyring {
   }
 
   /** The same in the middle of a read or write, which goes on with the pages that it has. */
-  async resume(session: Session, credential: Credential, limit?: number): Promise<Uint8Array> {
-    if (session.lingering.passwordInDoubt) {
+  async resume(session: TagSession, credential: Credential, limit?: number): Promise<Uint8Array> {
+    if (session.tapState.passwordInDoubt) {
       throw new NtagError(
         'TAG_LOST',
         'A write of the password was cut off, so any password might count as a wrong one. Lift the tag and place it again.',
       );
     }
-    const answer = await session.conversation.offerPassword(credential.password);
+    const answer = await session.commands.offerPassword(credential.password);
     if ('nak' in answer) throw this.#refused(session.uid, answer.nak, limit);
 
     this.#refusals.delete(session.uid);
     if (credential.pack && !sameBytes(credential.pack, answer.pack)) {
-      await session.conversation.select();
+      await session.commands.select();
       throw new NtagError(
         'PACK_MISMATCH',
         'The tag took the password but answered with another PACK. It may be a fake, or the key has the wrong pack.',
@@ -87,18 +84,25 @@ export class Keyring {
   }
 
   /** Gives `autoKey` its attempt back, once a command has shown that the tag takes that password. */
-  async noteAccepted(session: Session, { password }: Credential): Promise<void> {
+  async noteAccepted(session: TagSession, { password }: Credential): Promise<void> {
     for (const [name, key] of this.options.keys) {
-      const same = sameBytes(credentialFor(key, session.conversation.uid).password, password);
+      const same =
+        isPasswordKey(key) && sameBytes(credentialFor(key, session.commands.uid).password, password);
       if (same) await this.options.attempts.restore(session.uid, name);
     }
   }
 
   /** Whether the tag accepted `autoKey`. It is offered only where that can do no lasting harm. */
-  async tryAutoKey(session: Session): Promise<boolean> {
+  async tryAutoKey(session: TagSession): Promise<boolean> {
     const { autoKey: name, autoKeyUids, keys, attempts } = this.options;
     const key = name === undefined ? undefined : keys.get(name);
-    if (name === undefined || !key || !session.chip || !(autoKeyUids?.includes(session.uid) ?? true))
+    if (
+      name === undefined ||
+      !key ||
+      !isPasswordKey(key) ||
+      !session.chip ||
+      !(autoKeyUids?.includes(session.uid) ?? true)
+    )
       return false;
 
     const config = await session.config();
@@ -110,9 +114,9 @@ export class Keyring {
     let isSpent = false;
     try {
       // The tag may have left while the disk was busy, and then nothing has been tried.
-      await session.conversation.select();
+      await session.commands.select();
       isSpent = true;
-      await this.authenticate(session, credentialFor(key, session.conversation.uid));
+      await this.authenticate(session, credentialFor(key, session.commands.uid));
       isSpent = false;
       return true;
     } catch (error) {

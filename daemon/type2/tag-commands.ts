@@ -3,6 +3,7 @@ import { NtagError } from '../base/errors.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
 import type { Credential } from '../ntag/keys.js';
 import type { Reader, TagAnswer } from '../readers/reader.js';
+import { tagLost } from '../station/tap.js';
 
 export const COMMAND = {
   getVersion: 0x60,
@@ -21,16 +22,10 @@ const NFC_COUNTER = 0x02;
 const ACCIDENTAL_NAKS = [0x1, 0x5];
 const TRIES = 3;
 
-export const tagLost = () =>
-  new NtagError(
-    'TAG_LOST',
-    'The tag left the field, or is at its edge. Hold it still on the reader and try again.',
-  );
-
 export type PasswordAnswer = { pack: Uint8Array } | { nak: number | undefined };
 
 /** The tag commands, for one tag. Where a method gives undefined or false, the tag refused. */
-export class Conversation {
+export class TagCommands {
   /** What the tag has accepted. Any NAK or new selection ends that. */
   credential: Credential | undefined;
   #selected = true;
@@ -63,7 +58,7 @@ export class Conversation {
     return bytes && byteAt(bytes, 0) | (byteAt(bytes, 1) << 8) | (byteAt(bytes, 2) << 16);
   }
 
-  /** Only the executor calls this. */
+  /** Only the writer calls this. */
   async write(page: number, bytes: Uint8Array): Promise<boolean> {
     return (await this.#ask([COMMAND.write, page, ...bytes], 'ack')) !== undefined;
   }

@@ -6,7 +6,7 @@ import type { PageWrite } from '../ntag/plans/plan.js';
  * A chip may keep to its old settings until it next powers up. Cycling the field would count a tap, so we
  * allow for those settings instead, until the tag leaves.
  */
-export class Lingering {
+export class TapState {
   /** So silence to GET_VERSION is now a radio fault, and no sign of an older chip. */
   toldVersion = false;
   /** What opens a protection that was removed during this tap. */

@@ -6,17 +6,17 @@ import { configAfter } from '../ntag/guard.js';
 import { pageOf } from '../ntag/image.js';
 import { FACTORY_CREDENTIAL, type Credential } from '../ntag/keys.js';
 import type { PageWrite, TagView } from '../ntag/plans/plan.js';
-import type { Session } from './session.js';
+import type { TagSession } from './tag-session.js';
 import { commandFingerprint, stepFingerprint, type Unfinished } from './unfinished.js';
 
 /**
  * One run of one command, as it takes up what an earlier run left and leaves what a later one needs. Anyone
  * may have changed the tag in between, so nothing remembered is used unless the tag still bears it out.
  */
-export class Resumption {
+export class Recovery {
   constructor(
     private readonly unfinished: Unfinished,
-    private readonly session: Session,
+    private readonly session: TagSession,
     private readonly command: object,
   ) {}
 
@@ -52,7 +52,7 @@ export class Resumption {
   noteCutOff(step: Step, tag: TagView, done: PageWrite[], doubtfulPage: number | undefined): void {
     const { chip, config, baseline } = tag;
     if (!chip || !config || !baseline) return;
-    const { uid, passwordWritten, lingering } = this.session;
+    const { uid, passwordWritten, tapState } = this.session;
     const known = passwordWritten ?? tag.credential?.password;
     const mayHaveClosed =
       !known && doubtfulPage === chip.cfg0 && decodeConfig(chip, baseline).protectFrom === null;
@@ -62,7 +62,7 @@ export class Resumption {
       baseline,
       expected: configAfter(chip, config, done),
       doubtfulPage,
-      password: lingering.passwordInDoubt ? undefined : (known ?? this.unfinished.hints.get(uid)?.password),
+      password: tapState.passwordInDoubt ? undefined : (known ?? this.unfinished.hints.get(uid)?.password),
     });
   }
 
@@ -73,11 +73,11 @@ export class Resumption {
 
   /** Call at the end of the run, with what stopped it, if anything. */
   settle(error?: unknown): void {
-    const { uid, passwordWritten, lingering } = this.session;
+    const { uid, passwordWritten, tapState } = this.session;
     const hinted = this.unfinished.hintFor(uid, this.command) !== undefined;
     const spent = hinted && (error === undefined || hasCode(error, 'AUTH_FAILED', 'AUTH_BLOCKED'));
     if (error !== undefined && passwordWritten) this.#leaveHint(passwordWritten, true);
-    else if (spent || passwordWritten || lingering.passwordInDoubt) this.unfinished.hints.set(uid, undefined);
+    else if (spent || passwordWritten || tapState.passwordInDoubt) this.unfinished.hints.set(uid, undefined);
   }
 
   #leaveHint(password: Uint8Array, written: boolean): void {

@@ -1,5 +1,4 @@
 import { toHex } from '../base/bytes.js';
-import { NtagError } from '../base/errors.js';
 import type { TagConfig } from '../api/tag.js';
 import { CC_PAGE, chipByVersion, FIRST_DYNAMIC_PAGE, FIRST_USER_PAGE, type Chip } from '../ntag/chips.js';
 import { decodeConfig } from '../ntag/config.js';
@@ -7,18 +6,19 @@ import { areaEnd } from '../ntag/content.js';
 import { MAX_PAGES, MemoryImage, pageOf, range, UnreadPages } from '../ntag/image.js';
 import { isMetBy, type Credential } from '../ntag/keys.js';
 import { mirrorRange } from '../ntag/mirror.js';
-import { familyOf, isType2, lastUserPageBySize } from '../ntag/near-misses.js';
+import { lastUserPageBySize } from '../ntag/card-family.js';
 import type { TagView } from '../ntag/plans/plan.js';
 import type { Card, Reader, ReaderInfo } from '../readers/reader.js';
-import { Conversation, tagLost } from './conversation.js';
-import type { Lingering } from './lingering.js';
+import { tagLost } from '../station/tap.js';
+import { TagCommands } from './tag-commands.js';
+import type { TapState } from './tap-state.js';
 import { PageReader } from './page-reader.js';
 
 /** A clone that answers at every address wraps around somewhere, so only the smallest size is safe. */
 const BOTTOMLESS_PAGES = 16;
 
 /** One arrival's or one command's dealings with a tag: what it is, and what has been read of it so far. */
-export class Session {
+export class TagSession {
   readonly chip: Chip | undefined;
   readonly pages: PageReader;
   image = new MemoryImage();
@@ -30,36 +30,30 @@ export class Session {
   #size: number | undefined;
 
   private constructor(
-    readonly conversation: Conversation,
+    readonly commands: TagCommands,
     readonly version: string | null,
     readonly reader: ReaderInfo,
-    readonly lingering: Lingering,
+    readonly tapState: TapState,
   ) {
     this.chip = chipByVersion(version);
-    this.pages = new PageReader(conversation, this.chip && reader.maxReadPages);
+    this.pages = new PageReader(commands, this.chip && reader.maxReadPages);
   }
 
   /** The reader must have the card selected. It is identified every time, since UIDs can be cloned. */
-  static async open(reader: Reader, info: ReaderInfo, card: Card, lingering: Lingering): Promise<Session> {
-    if (!isType2(card)) {
-      throw new NtagError(
-        'UNSUPPORTED',
-        `This is no NTAG (${familyOf(card, null)}), so only its UID can be read.`,
-      );
-    }
-    const conversation = new Conversation(reader, card.uid);
-    const version = info.passThrough ? await conversation.version() : undefined;
-    if (!version && lingering.toldVersion) throw tagLost();
-    lingering.toldVersion = version !== undefined;
-    return new Session(conversation, version ? toHex(version) : null, info, lingering);
+  static async open(reader: Reader, info: ReaderInfo, card: Card, tapState: TapState): Promise<TagSession> {
+    const commands = new TagCommands(reader, card.uid);
+    const version = info.passThrough ? await commands.version() : undefined;
+    if (!version && tapState.toldVersion) throw tagLost();
+    tapState.toldVersion = version !== undefined;
+    return new TagSession(commands, version ? toHex(version) : null, info, tapState);
   }
 
   get uid(): string {
-    return toHex(this.conversation.uid);
+    return toHex(this.commands.uid);
   }
 
   get credential(): Credential | undefined {
-    return this.conversation.credential;
+    return this.commands.credential;
   }
 
   hasAccepted(credential: Credential): boolean {
@@ -69,8 +63,8 @@ export class Session {
   /** Call with undefined as a write of PWD goes out, and with the password once the tag has stored it. */
   notePassword(password: Uint8Array | undefined): void {
     this.passwordWritten = password;
-    this.lingering.passwordInDoubt = password === undefined;
-    this.lingering.credential = undefined;
+    this.tapState.passwordInDoubt = password === undefined;
+    this.tapState.credential = undefined;
   }
 
   /** After anything that changes what a read would give. */
@@ -89,7 +83,7 @@ export class Session {
     let bytes = await this.pages.read(from, to);
     if (!bytes && (await this.#mayBeProtected(to)) && (await this.unlockAfterRefusal()))
       bytes = await this.pages.read(from, to);
-    if (bytes) this.image.set(from, this.lingering.reveal(from, bytes));
+    if (bytes) this.image.set(from, this.tapState.reveal(from, bytes));
     // Pages are refused from some page on, so the last of these surely is.
     else this.#refused.add(to);
     return bytes !== undefined;
@@ -165,8 +159,7 @@ export class Session {
 
   /** Each NAK ends the authentication; a password that the tag has just accepted costs it nothing. */
   async #resume({ password }: Credential): Promise<void> {
-    if (!('pack' in (await this.conversation.offerPassword(password))))
-      throw new UnreadPages(0, MAX_PAGES - 1);
+    if (!('pack' in (await this.commands.offerPassword(password)))) throw new UnreadPages(0, MAX_PAGES - 1);
   }
 
   /** What a planner needs. `baseline` is the configuration from before an interrupted change. */
@@ -175,7 +168,7 @@ export class Session {
     const lastUserPage = chip?.lastUserPage ?? lastUserPageBySize(await this.size());
     const config = await this.configPages();
     const mirror = chip && config ? mirrorRange(chip, decodeConfig(chip, config).mirror) : [];
-    const mirrored = new Set([...mirror, ...this.lingering.mirrored]);
+    const mirrored = new Set([...mirror, ...this.tapState.mirrored]);
     const { image, credential } = this;
     return {
       chip,

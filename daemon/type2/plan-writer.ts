@@ -10,14 +10,14 @@ import type { Credential } from '../ntag/keys.js';
 import { oneWayMask } from '../ntag/locks.js';
 import { mirrorRange } from '../ntag/mirror.js';
 import type { PageWrite, Plan, TagView } from '../ntag/plans/plan.js';
-import { permitIrreversible, type Permission } from './permission.js';
-import type { Session } from './session.js';
+import { permitIrreversible, type Permission } from '../station/permission.js';
+import type { TagSession } from './tag-session.js';
 
 const MASKED = '********';
 /** Reading this many pages that were not written is quicker than another exchange. */
 const READ_BACK_GAP = 4;
 
-export class Executor {
+export class PlanWriter {
   /** How many writes the tag has acknowledged. */
   done = 0;
   /** The next write was sent, and may have been torn. */
@@ -26,7 +26,7 @@ export class Executor {
   readonly #mirrorAfter: number[] = [];
 
   constructor(
-    private readonly session: Session,
+    private readonly session: TagSession,
     private readonly tag: TagView,
     private readonly plan: Plan,
   ) {
@@ -45,8 +45,8 @@ export class Executor {
 
   async run(permission: Permission): Promise<void> {
     permitIrreversible(await this.#judge(), permission);
-    const { lingering } = this.session;
-    for (const address of this.tag.mirrored) lingering.mirrored.add(address);
+    const { tapState } = this.session;
+    for (const address of this.tag.mirrored) tapState.mirrored.add(address);
     try {
       for (const write of this.plan.writes) {
         if (write.commits) await this.#readBack();
@@ -55,7 +55,7 @@ export class Executor {
       }
       await this.#readBack();
     } finally {
-      lingering.noteWrites(this.plan.writes.slice(0, this.done), this.#mirrorAfter);
+      tapState.noteWrites(this.plan.writes.slice(0, this.done), this.#mirrorAfter);
       this.session.forgetPages();
     }
   }
@@ -68,13 +68,12 @@ export class Executor {
   }
 
   async #write({ page, bytes }: PageWrite): Promise<void> {
-    const { conversation } = this.session;
+    const { commands } = this.session;
     const isPassword = page === this.tag.chip?.pwd;
     this.torn = true;
     if (isPassword) this.session.notePassword(undefined);
-    let accepted = await conversation.write(page, bytes);
-    if (!accepted && (await this.session.unlockAfterRefusal()))
-      accepted = await conversation.write(page, bytes);
+    let accepted = await commands.write(page, bytes);
+    if (!accepted && (await this.session.unlockAfterRefusal())) accepted = await commands.write(page, bytes);
     if (!accepted) {
       throw new NtagError(
         this.tag.chip ? 'VERIFY_FAILED' : 'LOCKED',
@@ -89,7 +88,7 @@ export class Executor {
   }
 
   async #prove({ password, pack }: Credential): Promise<void> {
-    const answer = await this.session.conversation.offerPassword(password);
+    const answer = await this.session.commands.offerPassword(password);
     if ('pack' in answer && (!pack || sameBytes(pack, answer.pack))) return;
     throw new NtagError('VERIFY_FAILED', 'The tag did not store the new password or its PACK. Try again.');
   }

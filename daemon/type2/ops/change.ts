@@ -7,7 +7,7 @@ import { configAfter, isConfigPage } from '../../ntag/guard.js';
 import { mayOpenWith } from '../../ntag/plans/password.js';
 import type { Plan, TagView } from '../../ntag/plans/plan.js';
 import { requireConfig } from '../../ntag/plans/settings.js';
-import { Executor } from '../executor.js';
+import { PlanWriter } from '../plan-writer.js';
 import type { OpContext } from './op.js';
 
 export interface Applied<Planned> {
@@ -26,27 +26,27 @@ export async function change<Planned extends Plan, Data>(
   planner: (tag: TagView) => Planned,
   report: (applied: Applied<Planned>) => Data | Promise<Data>,
 ): Promise<Data | DryRun> {
-  const { session, resumption, keyring, credential } = context;
-  const earlier = await resumption.baselineFor(step);
+  const { session, recovery, keyring, credential } = context;
+  const earlier = await recovery.baselineFor(step);
   const tag = await session.view(earlier);
   const plan = await session.compute(() => planner(tag));
-  const executor = new Executor(session, tag, plan);
-  if (context.dryRun) return executor.preview();
+  const writer = new PlanWriter(session, tag, plan);
+  if (context.dryRun) return writer.preview();
 
   // A torn AUTH0 may have opened the tag, and putting it right closes the tag again in mid-run.
   if (earlier && credential && !session.credential && !plan.managesPassword)
     session.unlockOnRefusal = () => keyring.resume(session, credential);
 
   try {
-    await executor.run(context.permission);
+    await writer.run(context.permission);
   } catch (error) {
-    throw interrupted(NtagError.from(error), step, context, tag, plan, executor);
+    throw interrupted(NtagError.from(error), step, context, tag, plan, writer);
   }
 
   const { chip } = tag;
   const retap = chip !== undefined && plan.writes.some(({ page }) => isConfigPage(chip, page));
   if (earlier ?? plan.writes.some(({ page }) => chip && page >= chip.cfg0)) {
-    resumption.noteRepaired();
+    recovery.noteRepaired();
   }
   const config = () => {
     const view = requireConfig(tag, step.op);
@@ -59,10 +59,10 @@ export async function change<Planned extends Plan, Data>(
 function interrupted(
   error: NtagError,
   step: Step,
-  { resumption }: OpContext,
+  { recovery }: OpContext,
   tag: TagView,
   { writes, managesPassword }: Plan,
-  { done, torn }: Executor,
+  { done, torn }: PlanWriter,
 ): NtagError {
   const sent = writes.slice(0, done + Number(torn));
   const cutOff = ['TAG_LOST', 'READER_OFFLINE'].includes(error.code);
@@ -71,9 +71,9 @@ function interrupted(
   const { chip } = tag;
   if (chip && sent.some(({ page }) => page >= chip.cfg0)) {
     const doubtfulPage = torn || !cutOff ? sent.at(-1)?.page : undefined;
-    resumption.noteCutOff(step, tag, writes.slice(0, done), doubtfulPage);
+    recovery.noteCutOff(step, tag, writes.slice(0, done), doubtfulPage);
   }
-  const progress = { done, torn, changedPassword: resumption.wrotePassword };
+  const progress = { done, torn, changedPassword: recovery.wrotePassword };
   const openings = managesPassword ? mayOpenWith(requireConfig(tag, step.op), writes, progress) : undefined;
   const advice =
     openings?.includes('old') && openings.includes('new')

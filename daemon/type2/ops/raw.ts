@@ -3,17 +3,17 @@ import { NtagError } from '../../base/errors.js';
 import { FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
 import { irreversibleParts } from '../../ntag/guard.js';
 import type { PageWrite } from '../../ntag/plans/plan.js';
-import { COMMAND, tagLost } from '../conversation.js';
-import { describePlan } from '../executor.js';
-import { notAllowed, permitIrreversible } from '../permission.js';
-import type { Session } from '../session.js';
+import { tagLost } from '../../station/tap.js';
+import { COMMAND } from '../tag-commands.js';
+import { describePlan } from '../plan-writer.js';
+import { notAllowed, permitIrreversible } from '../../station/permission.js';
+import type { TagSession } from '../tag-session.js';
 import type { Op } from './op.js';
 
 const ACK = 0x0a;
 const KNOWN_COMMANDS: number[] = Object.values(COMMAND);
 
 export const raw: Op<'raw'> = {
-  changes: true,
   check({ hex }, { allow }) {
     if (!allow.includes('raw')) throw notAllowed('raw sends any bytes to the tag.', 'raw');
     if (fromHex(hex)[0] !== COMMAND.halt) return;
@@ -37,7 +37,7 @@ export const raw: Op<'raw'> = {
     if (dryRun) return preview();
     permitIrreversible(risks, permission);
 
-    const answer = await session.conversation.exchange(command);
+    const answer = await session.commands.exchange(command);
     switch (answer.kind) {
       case 'data':
         return { hex: toHex(answer.bytes) };
@@ -46,7 +46,7 @@ export const raw: Op<'raw'> = {
       case 'nak':
         return { hex: toHex(answer.code === undefined ? [] : [answer.code]), nak: true };
       case 'silence':
-        await session.conversation.select();
+        await session.commands.select();
         return { hex: '' };
       case 'garbled':
         throw tagLost();
@@ -59,7 +59,7 @@ function pageWrittenBy([code, page]: Uint8Array): number | undefined {
 }
 
 /** Puts a raw write before the same guard as any other. What we cannot see through is taken at its worst. */
-async function judge(session: Session, command: Uint8Array) {
+async function judge(session: TagSession, command: Uint8Array) {
   const page = pageWrittenBy(command);
   if (page === undefined) {
     const harmless = session.chip !== undefined || KNOWN_COMMANDS.includes(command[0] ?? 0);

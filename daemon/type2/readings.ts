@@ -6,14 +6,14 @@ import { decodeMessage } from '../ndef/message.js';
 import { CC_PAGE, FIRST_DYNAMIC_PAGE } from '../ntag/chips.js';
 import { readStoredMessage } from '../ntag/content.js';
 import { UnreadPages } from '../ntag/image.js';
-import { isByNxp } from '../ntag/near-misses.js';
+import { isByNxp } from '../ntag/card-family.js';
 import { checkOriginality } from '../ntag/originality.js';
-import type { Session } from './session.js';
+import type { TagSession } from './tag-session.js';
 
 /** Far enough to hold the message's length on every chip as delivered. */
 export const LAST_HEADER_PAGE = 6;
 
-export async function readRecords(session: Session, raw = false): Promise<NdefRecord[]> {
+export async function readRecords(session: TagSession, raw = false): Promise<NdefRecord[]> {
   await session.load(CC_PAGE, LAST_HEADER_PAGE);
   try {
     return decodeMessage(await session.compute((image) => readStoredMessage(session.chip, image)), { raw });
@@ -27,31 +27,31 @@ export async function readRecords(session: Session, raw = false): Promise<NdefRe
   }
 }
 
-export async function readSignature(session: Session): Promise<Uint8Array | undefined> {
-  return session.version === null ? undefined : session.conversation.signature();
+export async function readSignature(session: TagSession): Promise<Uint8Array | undefined> {
+  return session.version === null ? undefined : session.commands.signature();
 }
 
 export function judgeSignature(
-  session: Session,
+  session: TagSession,
   signature: Uint8Array | undefined,
   trustedKeys: readonly string[],
 ): Originality {
-  const originality = checkOriginality(session.conversation.uid, signature, trustedKeys);
+  const originality = checkOriginality(session.commands.uid, signature, trustedKeys);
   // NXP signs its other chips with other keys.
   const otherNxpChip = !session.chip && isByNxp(session.version ?? '');
   return originality === 'invalid' && otherNxpChip ? 'unknown' : originality;
 }
 
 /** Null if there is none to be had. Ask for it last, since a refusal ends the authentication. */
-export async function readCounter(session: Session): Promise<number | null> {
+export async function readCounter(session: TagSession): Promise<number | null> {
   if (!session.chip?.features.includes('counter')) return null;
-  return (await session.conversation.counter()) ?? null;
+  return (await session.commands.counter()) ?? null;
 }
 
 /** Fetches what may be read of these pages, and leaves the rest out of the image. */
 export async function loadIfReadable(
-  session: Session,
-  need: Parameters<Session['compute']>[0],
+  session: TagSession,
+  need: Parameters<TagSession['compute']>[0],
 ): Promise<void> {
   try {
     await session.compute(need);

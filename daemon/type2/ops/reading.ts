@@ -6,7 +6,7 @@ import { describeTag } from '../../ntag/describe.js';
 import { isSecretPage } from '../../ntag/guard.js';
 import { MemoryImage, range } from '../../ntag/image.js';
 import { lockedPages } from '../../ntag/locks.js';
-import { familyOf, lastUserPageBySize } from '../../ntag/near-misses.js';
+import { familyOf, lastUserPageBySize } from '../../ntag/card-family.js';
 import { checkPageRange } from '../../ntag/plans/pages.js';
 import {
   judgeSignature,
@@ -52,7 +52,7 @@ export const info: Op<'info'> = {
       if (session.image.has(page)) image.set(page, session.image.page(page));
     const originality = judgeSignature(session, await readSignature(session), trustedKeys);
     const counter = await readCounter(session);
-    const family = chip ? {} : { family: familyOf({ uid: session.conversation.uid, sak: 0 }, version) };
+    const family = chip ? {} : { family: familyOf(version) };
     return { ...describeTag({ chip, version, image, counter, originality }), ...family };
   },
 };

@@ -7,7 +7,6 @@ import { change } from './change.js';
 import type { Op } from './op.js';
 
 export const configure: Op<'configure'> = {
-  changes: true,
   check({ mirror }) {
     if (!mirror || mirror.mode === 'off' || mirror.page !== undefined) return;
     throw new NtagError(
@@ -25,7 +24,6 @@ export const configure: Op<'configure'> = {
 };
 
 export const lock: Op<'lock'> = {
-  changes: true,
   check({ pages, readOnly, config }) {
     if ([pages, readOnly, config].filter(Boolean).length === 1) return;
     throw new NtagError('BAD_REQUEST', 'Give exactly one of pages, readOnly: true and config: true.');
