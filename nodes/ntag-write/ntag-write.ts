@@ -8,7 +8,13 @@ import { changeFlags, type Commands, registerOperation } from '../shared/operati
 import { choose, isBlank } from '../shared/properties.js';
 import { missingCredential } from '../shared/secrets.js';
 import { recordsFrom } from './content.js';
-import { type Field, fieldsOf, inputTypeOf, type RecordEntry, toRecord } from './kinds.js';
+import {
+  type Field,
+  fieldsOf,
+  inputTypeOf,
+  type RecordEntry,
+  toRecord,
+} from '../../daemon/panel/record-kinds.js';
 import { DEFAULTS, sourceOf, WIFI_PASSWORD, type WriteSettings } from './settings.js';
 
 type WriteInput = Input<WriteSettings>;

@@ -1,5 +1,5 @@
 import { CHANGE_DEFAULTS, OPERATION_DEFAULTS } from '../shared/settings.js';
-import type { RecordEntry } from './kinds.js';
+import type { RecordEntry } from '../../daemon/panel/record-kinds.js';
 
 export const DEFAULTS = {
   ...OPERATION_DEFAULTS,

@@ -5,7 +5,7 @@ import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';
 import { type DeviceKind, NAME_PATTERN } from '../../api/topics.js';
 import { loadConfig } from '../../config/load.js';
-import { stopRequested } from '../stop-request.js';
+import { stopRequested } from '../../app/stop-request.js';
 import type { TargetOptions } from './options.js';
 
 /** The way to the devices: through a running daemon, or straight to one reader. */

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { addRunOptions } from '../run-options.js';
 import { loadConfig } from '../../config/load.js';
 import type { RunOptions } from '../../config/settings.js';
-import { stopRequested } from '../stop-request.js';
+import { stopRequested } from '../../app/stop-request.js';
 
 export function register(program: Command): void {
   addRunOptions(program.command('run').description('bridge readers and field detectors to MQTT')).action(run);

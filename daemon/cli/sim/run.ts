@@ -3,7 +3,7 @@ import { messageOf, NtagError } from '../../base/errors.js';
 import { systemClock } from '../../base/clock.js';
 import { preciseClock, serve, SIM_PUBLIC_KEY, type Served } from '../../sim/index.js';
 import { Simulation } from '../../app/simulation/simulation.js';
-import { stopRequested } from '../stop-request.js';
+import { stopRequested } from '../../app/stop-request.js';
 import { loadTags, parseListenUrl } from './arguments.js';
 import { listTags, runLine, USAGE } from './prompt.js';
 

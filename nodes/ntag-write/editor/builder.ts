@@ -1,6 +1,6 @@
 import type { Dialog } from '../../shared/editor/dialog.js';
 import { select, valueOf } from '../../shared/editor/widgets.js';
-import { KINDS, type RecordEntry } from '../kinds.js';
+import { KINDS, type RecordEntry } from '../../../daemon/panel/record-kinds.js';
 import { WIFI_PASSWORD, type WriteSettings } from '../settings.js';
 import { fieldRow } from './field-row.js';
 

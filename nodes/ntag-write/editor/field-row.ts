@@ -1,6 +1,6 @@
 import { type Dialog, type InputTypes, VARYING } from '../../shared/editor/dialog.js';
 import { secretInput, select, valueOf } from '../../shared/editor/widgets.js';
-import { type Field, inputTypeOf, type RecordEntry } from '../kinds.js';
+import { type Field, inputTypeOf, type RecordEntry } from '../../../daemon/panel/record-kinds.js';
 import { WIFI_PASSWORD, type WriteSettings } from '../settings.js';
 
 const STORED = { value: 'cred', label: 'this password', icon: 'fa fa-lock', hasValue: false };

@@ -5,7 +5,13 @@ import { isVarying } from '../../shared/editor/dialog.js';
 import { insist } from '../../shared/editor/rules.js';
 import { UNCHANGED } from '../../shared/offer.js';
 import { recordsFrom } from '../content.js';
-import { type Field, fieldsOf, inputTypeOf, type RecordEntry, toRecord } from '../kinds.js';
+import {
+  type Field,
+  fieldsOf,
+  inputTypeOf,
+  type RecordEntry,
+  toRecord,
+} from '../../../daemon/panel/record-kinds.js';
 import { sourceOf, type WriteSettings } from '../settings.js';
 
 const LONGEST_WIFI_PASSWORD = 63;

@@ -7,7 +7,7 @@ import { messageOf, NtagError } from '../../base/errors.js';
 import { terminalText } from '../../base/text.js';
 import { HOST } from './listen.js';
 
-// Counted from dist/daemon/cli/demo, where this file runs.
+// Counted from dist/daemon/app/demo, where this file runs.
 export const packageRoot = fileURLToPath(new URL('../../../..', import.meta.url));
 
 const PALETTE = ['NFC', 'subflows', 'common', 'function', 'network', 'sequence', 'parser', 'storage'];

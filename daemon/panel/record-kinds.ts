@@ -1,7 +1,7 @@
 // The records that the builder offers. The dialog draws its rows from this table, and the runtime reads them by it.
-import { NtagError } from '../../daemon/base/errors.js';
-import type { NdefRecord } from '../../daemon/api/records.js';
-import { choose } from '../shared/properties.js';
+import { NtagError } from '../base/errors.js';
+import type { NdefRecord } from '../api/records.js';
+import { choose } from '../../nodes/shared/properties.js';
 
 /** A record as a flow stores it: each field as in the record itself, with its type of input in `<field>Type`. */
 export type RecordEntry = { type: string } & Partial<Record<string, string>>;

@@ -1,6 +1,6 @@
 import { hasCode } from '../../base/errors.js';
 import type { Config } from '../../config/settings.js';
-import { startDaemon } from '../../app/daemon.js';
+import { startDaemon } from '../daemon.js';
 import { type DemoConfig, type DemoOptions, loadDemoConfig } from './config.js';
 import { connectionVariables } from './flows.js';
 import { DEFAULT_PORT } from './listen.js';
