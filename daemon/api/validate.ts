@@ -7,26 +7,35 @@ import { MAX_COMMAND_BYTES, MAX_NESTING } from './limits.js';
 import type { NdefRecord } from './records.js';
 import type { SimCommand } from './sim.js';
 import type { DumpInput } from './tag.js';
-import type { DeviceKind } from './topics.js';
-import { isDump, isFieldCommand, isNdefRecord, isReaderCommand, isSimCommand } from './validators.js';
+import type { TagsCommand } from './tags.js';
+import {
+  isDump,
+  isFieldCommand,
+  isNdefRecord,
+  isReaderCommand,
+  isSimCommand,
+  isTagsCommand,
+} from './validators.js';
 
 export interface Commands {
   reader: ReaderCommand;
   field: FieldCommand;
   sim: SimCommand;
+  tags: TagsCommand;
 }
 
-const validators: { [Kind in DeviceKind]: Validator<Commands[Kind]> } = {
+const validators: { [Kind in keyof Commands]: Validator<Commands[Kind]> } = {
   reader: isReaderCommand,
   field: isFieldCommand,
   sim: isSimCommand,
+  tags: isTagsCommand,
 };
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { fatal: true });
 
 /** A command as it travels: JSON in UTF-8. */
-export function parseCommand<Kind extends DeviceKind>(
+export function parseCommand<Kind extends keyof Commands>(
   kind: Kind,
   payload: Uint8Array | string,
 ): Commands[Kind] {
@@ -37,7 +46,7 @@ export function parseCommand<Kind extends DeviceKind>(
   return check(validators[kind], value, 'The command');
 }
 
-export function validateCommand<Kind extends DeviceKind>(kind: Kind, value: unknown): Commands[Kind] {
+export function validateCommand<Kind extends keyof Commands>(kind: Kind, value: unknown): Commands[Kind] {
   checkNesting(value);
   const command = check(validators[kind], value, 'The command');
   checkSize(encoder.encode(JSON.stringify(command)));
