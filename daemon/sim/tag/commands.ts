@@ -26,7 +26,7 @@ interface Command {
   length: number;
   /** The part of a model without which it does not know the command. */
   needs?: keyof Model;
-  run(tag: SimTag, args: Uint8Array, tear?: Garble): Frame;
+  run(tag: SimTag, args: Uint8Array, tear?: Garble): Frame | undefined;
 }
 
 const COMMANDS: Record<number, Command> = {
@@ -113,11 +113,12 @@ function readCounter(tag: SimTag, [address]: Uint8Array): Frame {
   return withCrc([tag.counter, tag.counter >> 8, tag.counter >> 16]);
 }
 
-function authenticate(tag: SimTag, password: Uint8Array): Frame {
+function authenticate(tag: SimTag, password: Uint8Array): Frame | undefined {
+  const refuse = (code: number) => (tag.quirks.silentOnWrongPassword ? undefined : nak(code));
   const passwordPage = (tag.model.configPage ?? 0) + 2;
   const right = sameBytes(password, tag.memory.read(passwordPage));
   if (!right) tag.wrongPasswords++;
-  if (tag.blocked) return nak(NAK_BLOCKED);
+  if (tag.blocked) return refuse(NAK_BLOCKED);
   if (right) {
     tag.failedAttempts = 0;
     tag.state = 'AUTHENTICATED';
@@ -127,5 +128,5 @@ function authenticate(tag: SimTag, password: Uint8Array): Frame {
   const { authlim } = tag.settings;
   const spare = tag.quirks.blocks === 'afterLimit' ? 1 : 0;
   if (authlim > 0) tag.blocked = ++tag.failedAttempts >= authlim + spare;
-  return nak(tag.quirks.wrongPasswordNak ?? 0);
+  return refuse(tag.quirks.wrongPasswordNak ?? 0);
 }

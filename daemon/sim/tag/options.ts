@@ -11,6 +11,8 @@ export interface TagQuirks {
   blocks?: 'atLimit' | 'afterLimit';
   /** The answer to a wrong password. Default: 0. A blocked tag always answers 4. */
   wrongPasswordNak?: 0 | 4;
+  /** It meets a refused password with silence instead of a NAK. The attempt counts all the same. */
+  silentOnWrongPassword?: boolean;
 }
 
 export interface TagOptions extends TagQuirks {
