@@ -1,4 +1,5 @@
 // NDEF records ⇄ the bytes of a message.
+import { normalLink } from '../api/links.js';
 import type { NdefRecord } from '../api/records.js';
 import { within } from './fields.js';
 import { joinFrames, splitFrames, type Frame } from './frames.js';
@@ -14,10 +15,24 @@ export function encodeMessage(records: readonly NdefRecord[]): Uint8Array {
 
 /** Drops the optional app records of `homeAssistant` records as needed. The result may still be too large. */
 export function encodeToFit(records: readonly NdefRecord[], capacity: number): Uint8Array {
+  const normal = records.map(withNormalLink);
   for (let apps = HOME_ASSISTANT_APPS.length; ; apps--) {
-    const bytes = joinFrames(framesOf(records, apps));
+    const bytes = encodeVerbatim(normal, apps);
     if (bytes.length <= capacity || apps === 0) return bytes;
   }
+}
+
+/** Leaves links as they are typed. `apps` is how many app records a `homeAssistant` record gets. */
+export function encodeVerbatim(
+  records: readonly NdefRecord[],
+  apps = HOME_ASSISTANT_APPS.length,
+): Uint8Array {
+  return joinFrames(framesOf(records, apps));
+}
+
+function withNormalLink(record: NdefRecord): NdefRecord {
+  const isLink = record.type === 'url' || record.type === 'smartPoster';
+  return isLink ? { ...record, url: normalLink(record.url) } : record;
 }
 
 /** Broken framing is BAD_NDEF, with its `offset`. A record that we cannot read is `raw`; with `raw`, all are. */
