@@ -10,6 +10,8 @@ export const BridgeStatus = Type.Object({
   version: Type.String(),
   readers: Names('Its readers.'),
   fieldDetectors: Names('Its field detectors.'),
+  simulators: Names('Its simulated readers.'),
+  tagList: Flag('It keeps a list of named tags.'),
   keys: Names('The names of its keys.'),
   instance: Type.Optional(Type.String({ description: 'Different each time the daemon starts.' })),
   started: Type.Optional(Type.String({ description: 'When it started: ISO 8601, UTC.' })),

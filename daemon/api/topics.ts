@@ -19,6 +19,20 @@ export interface DeviceAddress {
   name: string;
 }
 
+/** A bridge has one list of named tags, so its address has no name. */
+export interface TagListAddress {
+  bridge: string;
+  kind: 'tags';
+  name?: undefined;
+}
+
+/** Whatever has a status and takes commands. */
+export type Address = DeviceAddress | TagListAddress;
+
+export function tagListOf(bridge: string): TagListAddress {
+  return { bridge, kind: 'tags' };
+}
+
 /** The topics under one base. Any part of an address may be `+`, to subscribe. */
 export class Topics {
   constructor(readonly base = DEFAULT_BASE_TOPIC) {}
@@ -32,8 +46,13 @@ export class Topics {
     return `${this.base}/${bridge}/probe`;
   }
 
-  device({ bridge, kind, name }: DeviceAddress, channel: Channel): string {
-    return `${this.base}/${bridge}/${kind}/${name}/${channel}`;
+  device({ bridge, kind, name }: Address, channel: Channel): string {
+    return `${this.base}/${bridge}/${kind === 'tags' ? kind : `${kind}/${name}`}/${channel}`;
+  }
+
+  /** One retained page of a bridge's list, for the bridges that follow it. */
+  tagListCopy(bridge: string, page: number | string): string {
+    return `${this.base}/${bridge}/tags/copy/${page}`;
   }
 
   /** A filter for one channel of every device of a bridge. */

@@ -40,7 +40,7 @@ function addCounters(registry: Registry, { context, commands, outbox }: Bridge):
   }
   const results = counter('commands', 'Commands that reached a device.', ['kind', 'device', 'op', 'outcome']);
   commands.on('result', ({ kind, name }, { op, error }) => {
-    results.inc({ kind, device: name, op: op ?? '', outcome: error?.code ?? 'ok' });
+    results.inc({ kind, device: name ?? '', op: op ?? '', outcome: error?.code ?? 'ok' });
   });
   const refused = counter('bad_commands', 'Commands refused before they reached a device.');
   commands.on('refused', () => refused.inc());

@@ -3,11 +3,13 @@ import { EventEmitter } from 'node:events';
 import { Link } from './broker-link.js';
 import { type Message, readMessage } from './messages.js';
 import { cancelled, Requests } from './requests.js';
-import type { ClientEvents, ClientOptions, Command, ResultOf, SendOptions } from './types.js';
+import type { ClientEvents, ClientOptions, Command, ResultOf, SendOptions, TagsResultOf } from './types.js';
 import { type Directory, isListed, KIND_NAMES, LiveDirectory } from './directory.js';
 import { NtagError } from '../base/errors.js';
 import { failure } from '../api/outcome.js';
-import { type DeviceAddress, Topics } from '../api/topics.js';
+import type { Result } from '../api/results.js';
+import type { TagsCommand } from '../api/tags.js';
+import { type Address, type DeviceAddress, tagListOf, Topics } from '../api/topics.js';
 
 export type * from './types.js';
 
@@ -61,20 +63,21 @@ export class Client extends EventEmitter<ClientEvents> {
   }
 
   /** Never rejects: a failure is a result too. While the broker is away it fails at once; nothing is queued. */
-  async send<const Sent extends Command>(
+  send<const Sent extends Command>(
     address: DeviceAddress,
     command: Sent,
-    { signal }: SendOptions = {},
+    options?: SendOptions,
   ): Promise<ResultOf<Sent>> {
-    const given: Partial<Command> = { ...command };
-    const outgoing = { ...given, id: given.id ?? randomUUID(), op: given.op ?? null };
-    try {
-      if (signal?.aborted || this.#closing) throw cancelled();
-      this.#checkReachable(address);
-      return (await this.#requests.send(address, outgoing, signal)) as ResultOf<Sent>;
-    } catch (error) {
-      return failure(outgoing, error) as ResultOf<Sent>;
-    }
+    return this.#send(address, command, options) as Promise<ResultOf<Sent>>;
+  }
+
+  /** The same, to a bridge's list of named tags. */
+  sendToList<const Sent extends TagsCommand>(
+    bridge: string,
+    command: Sent,
+    options?: SendOptions,
+  ): Promise<TagsResultOf<Sent>> {
+    return this.#send(tagListOf(bridge), command, options) as Promise<TagsResultOf<Sent>>;
   }
 
   /** Cancels the commands that still wait, and disconnects. */
@@ -86,16 +89,38 @@ export class Client extends EventEmitter<ClientEvents> {
     }));
   }
 
-  #checkReachable(address: DeviceAddress): void {
+  async #send(
+    address: Address,
+    command: Command | TagsCommand,
+    { signal }: SendOptions = {},
+  ): Promise<Result> {
+    const given: Partial<typeof command> = { ...command };
+    const outgoing = { ...given, id: given.id ?? randomUUID(), op: given.op ?? null };
+    try {
+      if (signal?.aborted || this.#closing) throw cancelled();
+      this.#checkReachable(address);
+      return await this.#requests.send(address, outgoing, signal);
+    } catch (error) {
+      return failure(outgoing, error);
+    }
+  }
+
+  #checkReachable(address: Address): void {
     const { bridge, kind, name } = address;
     checkLevel(bridge, "A bridge's name");
-    checkLevel(name, "A device's name");
+    if (kind !== 'tags') checkLevel(name, "A device's name");
     if (!Object.hasOwn(KIND_NAMES, kind))
       throw new NtagError('BAD_REQUEST', '"kind" must be reader, field or sim.');
     this.#link.checkOpen();
     const known = this.#directory.bridge(bridge);
     if (known?.online === false) throw new NtagError('READER_OFFLINE', `The bridge "${bridge}" is offline.`);
-    if (known && !isListed(known.status, address)) {
+    if (known && kind === 'tags' && !known.status.tagList) {
+      throw new NtagError(
+        'UNSUPPORTED',
+        `The bridge "${bridge}" keeps no named tags. Upgrade its ntag2mqtt.`,
+      );
+    }
+    if (known && kind !== 'tags' && !isListed(known.status, address)) {
       throw new NtagError(
         'READER_OFFLINE',
         `The bridge "${bridge}" has no ${KIND_NAMES[kind]} named "${name}".`,
@@ -123,7 +148,7 @@ export class Client extends EventEmitter<ClientEvents> {
   #receive(message: Message): void {
     if (message.type === 'result') {
       this.#requests.answer(message.address, message.result);
-      this.emit('result', message.result, message.address);
+      if (message.address.kind !== 'tags') this.emit('result', message.result, message.address);
     } else if (message.type === 'bridge') {
       const { bridge, status } = message;
       const online = status?.state === 'online';
@@ -138,9 +163,13 @@ export class Client extends EventEmitter<ClientEvents> {
     } else if (message.type === 'device') {
       this.#directory.setDevice(message.address, message.status);
       this.emit('status', message.address);
-    } else if (this.#isNew(`${message.event.bridge}/${message.event.id}`)) {
+    } else if (message.type === 'listStatus') {
+      this.#directory.setTagList(message.bridge, message.status);
+      this.emit('status', { bridge: message.bridge });
+    } else if (this.#isNew(`${message.type}/${message.event.bridge}/${message.event.id}`)) {
       if (message.type === 'tag') this.emit('tag', message.event);
-      else this.emit('field', message.event);
+      else if (message.type === 'field') this.emit('field', message.event);
+      else this.emit('list', message.event);
     }
   }
 
@@ -168,6 +197,8 @@ function filtersFor(topics: Topics, options: ClientOptions): string[] {
     ...(['reader', 'field'] as const).map(
       (kind) => share + topics.device({ bridge, kind, name: '+' }, 'event'),
     ),
+    topics.device(tagListOf(bridge), 'status'),
+    topics.device(tagListOf(bridge), 'event'),
   ];
 }
 

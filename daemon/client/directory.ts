@@ -1,7 +1,8 @@
 import { NtagError } from '../base/errors.js';
 import type { SimStatus } from '../api/sim.js';
 import type { BridgeStatus, FieldStatus, ReaderStatus } from '../api/status.js';
-import type { DeviceAddress, DeviceKind } from '../api/topics.js';
+import type { TagsStatus } from '../api/tags.js';
+import type { Address, DeviceAddress, DeviceKind } from '../api/topics.js';
 
 export interface StatusOf {
   reader: ReaderStatus;
@@ -22,20 +23,34 @@ export interface DeviceEntry<Kind extends DeviceKind = DeviceKind> extends Devic
   status: StatusOf[Kind];
 }
 
+export interface TagListEntry {
+  bridge: string;
+  /** The list and its bridge are both online. */
+  online: boolean;
+  status: TagsStatus;
+}
+
 /** What is on the broker now, from the retained statuses. It is empty while the client is disconnected. */
 export interface Directory {
   bridges(): BridgeEntry[];
   bridge(name: string): BridgeEntry | undefined;
   devices<Kind extends DeviceKind>(kind: Kind): DeviceEntry<Kind>[];
   device<Kind extends DeviceKind>(address: DeviceAddress & { kind: Kind }): DeviceEntry<Kind> | undefined;
+  /** Undefined if the bridge is too old to keep named tags, or the broker withholds them from this user. */
+  tagList(bridge: string): TagListEntry | undefined;
   /** The only device that fits. Throws `READER_OFFLINE` if there is none, `BAD_REQUEST` if there are several. */
   find<Kind extends DeviceKind>(kind: Kind, wanted?: { bridge?: string; name?: string }): DeviceEntry<Kind>;
 }
 
-export const KIND_NAMES = { reader: 'reader', field: 'field detector', sim: 'simulated reader' };
+export const KIND_NAMES = {
+  reader: 'reader',
+  field: 'field detector',
+  sim: 'simulated reader',
+  tags: 'list of named tags',
+};
 
-export function pathOf({ bridge, name }: DeviceAddress): string {
-  return `${bridge}/${name}`;
+export function pathOf({ bridge, kind, name }: Address): string {
+  return `${bridge}/${name ?? kind}`;
 }
 
 /** Whether a bridge still has this device: one that was dropped from the config may have left a status. */
@@ -47,6 +62,12 @@ export class LiveDirectory implements Directory {
   readonly #bridges = new Map<string, BridgeStatus>();
   /** A cleared status keeps its entry, which tells it from one that has not arrived yet. */
   readonly #devices = new Map<string, { address: DeviceAddress; status: StatusOf[DeviceKind] | undefined }>();
+  readonly #tagLists = new Map<string, TagsStatus>();
+
+  setTagList(bridge: string, status: TagsStatus | undefined): void {
+    if (status) this.#tagLists.set(bridge, status);
+    else this.#tagLists.delete(bridge);
+  }
 
   setBridge(name: string, status: BridgeStatus | undefined): void {
     if (status) this.#bridges.set(name, status);
@@ -61,6 +82,7 @@ export class LiveDirectory implements Directory {
   clear(): void {
     this.#bridges.clear();
     this.#devices.clear();
+    this.#tagLists.clear();
   }
 
   bridges(): BridgeEntry[] {
@@ -85,6 +107,13 @@ export class LiveDirectory implements Directory {
     if (!status || (owner && !isListed(owner.status, address))) return undefined;
     const { bridge, kind, name } = address;
     return { bridge, kind, name, online: owner?.online === true && status.state === 'online', status };
+  }
+
+  tagList(bridge: string): TagListEntry | undefined {
+    const status = this.#tagLists.get(bridge);
+    const owner = this.bridge(bridge);
+    if (!status || !owner?.status.tagList) return undefined;
+    return { bridge, online: owner.online && status.state === 'online', status };
   }
 
   find<Kind extends DeviceKind>(

@@ -5,14 +5,17 @@ import type { FieldEvent, TagEvent } from '../api/events.js';
 import { fieldsOf, isObject } from '../base/json.js';
 import type { Result } from '../api/results.js';
 import type { BridgeStatus } from '../api/status.js';
-import type { DeviceAddress, DeviceKind } from '../api/topics.js';
+import type { TagsEvent, TagsStatus } from '../api/tags.js';
+import { type Address, type DeviceAddress, type DeviceKind, tagListOf } from '../api/topics.js';
 
 export type Message =
   | { type: 'bridge'; bridge: string; status: BridgeStatus | undefined }
   | { type: 'device'; address: DeviceAddress; status: StatusOf[DeviceKind] | undefined }
   | { type: 'tag'; event: TagEvent }
   | { type: 'field'; event: FieldEvent }
-  | { type: 'result'; address: DeviceAddress; result: Result };
+  | { type: 'listStatus'; bridge: string; status: TagsStatus | undefined }
+  | { type: 'list'; event: TagsEvent }
+  | { type: 'result'; address: Address; result: Result };
 
 type Json = Record<string, unknown>;
 
@@ -37,6 +40,11 @@ const isTagEvent = (body: Json) =>
 const isFieldEvent = (body: Json) =>
   isText(body.id) && (body.event === 'field-on' || body.event === 'field-off');
 
+const isListEvent = (body: Json) =>
+  isText(body.id) &&
+  isText(body.uid) &&
+  (body.event === 'removed' || (body.event === 'set' && isObject(body.tag)));
+
 const isResult = ({ id, ok, data, error }: Json) =>
   isText(id) &&
   (ok === true
@@ -51,6 +59,17 @@ export function readMessage(path: string, payload: Buffer, retained: boolean): M
   if (kind === 'status' && name === undefined) {
     if (!removed && !isBridgeStatus(body)) return undefined;
     return { type: 'bridge', bridge, status: removed ? undefined : (body as BridgeStatus) };
+  }
+  if (kind === 'tags' && channel === undefined) {
+    if (name === 'status' && (removed || hasState(body))) {
+      return { type: 'listStatus', bridge, status: removed ? undefined : (body as TagsStatus) };
+    }
+    if (retained) return undefined;
+    if (name === 'result' && isResult(body))
+      return { type: 'result', address: tagListOf(bridge), result: body as Result };
+    return name === 'event' && isListEvent(body)
+      ? { type: 'list', event: { ...body, bridge } as TagsEvent }
+      : undefined;
   }
   if (!name || (kind !== 'reader' && kind !== 'field' && kind !== 'sim')) return undefined;
   const address: DeviceAddress = { bridge, kind, name };

@@ -4,7 +4,7 @@ import { pathOf } from './directory.js';
 import { DEFAULT_TIMEOUT, MAX_COMMAND_BYTES, MAX_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
-import type { DeviceAddress } from '../api/topics.js';
+import type { Address } from '../api/topics.js';
 
 export interface Outgoing {
   id: string;
@@ -14,14 +14,14 @@ export interface Outgoing {
 }
 
 interface Request {
-  address: DeviceAddress;
+  address: Address;
   command: Outgoing;
   payload: string;
   result: Promise<Result>;
   finish(result: Result): void;
 }
 
-const keyOf = (address: DeviceAddress, id: string) => `${address.kind}/${pathOf(address)}/${id}`;
+const keyOf = (address: Address, id: string) => `${address.kind}/${pathOf(address)}/${id}`;
 
 /** The commands that have been sent and not yet answered. */
 export class Requests {
@@ -30,11 +30,11 @@ export class Requests {
   #abandoned: Request[] = [];
 
   constructor(
-    private readonly publish: (address: DeviceAddress, payload: string) => Promise<void>,
+    private readonly publish: (address: Address, payload: string) => Promise<void>,
     private readonly grace: number,
   ) {}
 
-  send(address: DeviceAddress, command: Outgoing, signal?: AbortSignal): Promise<Result> {
+  send(address: Address, command: Outgoing, signal?: AbortSignal): Promise<Result> {
     const payload = serialize(command);
     const key = keyOf(address, command.id);
     const twin = this.#waiting.get(key);
@@ -71,7 +71,7 @@ export class Requests {
     return result;
   }
 
-  answer(address: DeviceAddress, result: Result): void {
+  answer(address: Address, result: Result): void {
     this.#waiting.get(keyOf(address, result.id))?.finish(result);
   }
 

@@ -4,6 +4,7 @@ import type { ErrorInfo, NtagError } from '../base/errors.js';
 import type { FieldEvent, TagEvent } from '../api/events.js';
 import type { DataOf, DryRun, Result, resultData } from '../api/results.js';
 import type { SimCommand, SimDataOf } from '../api/sim.js';
+import type { TagsCommand, TagsDataOf, TagsEvent } from '../api/tags.js';
 import type { DeviceAddress } from '../api/topics.js';
 
 export interface ClientOptions extends BrokerOptions {
@@ -24,9 +25,11 @@ export interface ClientEvents {
   offline: [reason: NtagError];
   tag: [event: TagEvent];
   field: [event: FieldEvent];
+  /** A bridge's list of named tags has changed. */
+  list: [event: TagsEvent];
   /** Any result of a device that this client has sent a command to, whoever asked for it. */
   result: [result: Result, from: DeviceAddress];
-  /** The directory has changed, for this bridge or this device of it. */
+  /** The directory has changed, for this bridge (or its list of named tags) or this device of it. */
   status: [about: { bridge: string } | DeviceAddress];
 }
 
@@ -54,12 +57,14 @@ type ChangingOp = Exclude<
   'info' | 'read' | 'readPages' | 'dump' | 'auth' | 'counter' | 'verify' | 'cancel'
 >;
 
+type ResultWith<Data> = Omit<Result, 'ok' | 'data' | 'error'> &
+  ({ ok: true; data: Data; error?: undefined } | { ok: false; error: ErrorInfo; data?: Partial<Data> });
+
 /** The result of one command. Checking `ok` gives either its op's `data` or an `error`. */
-export type ResultOf<Sent extends Command = Command> = Omit<Result, 'ok' | 'data' | 'error'> &
-  (
-    | { ok: true; data: DataFor<Sent>; error?: undefined }
-    | { ok: false; error: ErrorInfo; data?: Partial<DataFor<Sent>> }
-  );
+export type ResultOf<Sent extends Command = Command> = ResultWith<DataFor<Sent>>;
+
+/** The same, of a command to a list of named tags. */
+export type TagsResultOf<Sent extends TagsCommand = TagsCommand> = ResultWith<TagsDataOf<Sent['op']>>;
 
 /** A reader as a function, whether it is behind a broker or in this process. Never rejects. */
 export type SendToReader = <const Sent extends ReaderCommand>(

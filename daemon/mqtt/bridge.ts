@@ -6,7 +6,7 @@ import type { DataDirectory } from '../store/data-directory.js';
 import { EventFiles } from '../store/event-files.js';
 import { CommandHandler } from './command-handler.js';
 import { type BrokerSettings, Reconnector } from './reconnector.js';
-import { allDevices, type BridgeContext } from './context.js';
+import { allDevices, allEndpoints, type BridgeContext } from './context.js';
 import { HomeAssistant } from './home-assistant/home-assistant.js';
 import type { HomeAssistantSettings } from './home-assistant/settings.js';
 import { claimName } from './name-claim.js';
@@ -25,10 +25,20 @@ export interface BridgeSettings {
   homeAssistant: HomeAssistantSettings;
 }
 
-/** Joins the devices to their topics. After `nameTaken` it has left the broker, and must be stopped. */
-export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }> {
+interface BridgeEvents {
+  /** A new connection, on which the name is ours. Further parts publish and subscribe on it until it ends. */
+  session: [BrokerSession];
+  online: [];
+  /** The bridge has left the broker, and must be stopped. */
+  nameTaken: [NtagError];
+}
+
+/** Joins the devices and the list of named tags to their topics. */
+export class Bridge extends EventEmitter<BridgeEvents> {
   readonly outbox: Outbox;
   readonly commands: CommandHandler;
+  /** Apart from the taps, so that a large import neither delays them nor pushes them out. */
+  readonly #listOutbox: Outbox;
   readonly #statuses: Statuses;
   readonly #homeAssistant: HomeAssistant;
   readonly #connection: Reconnector;
@@ -46,24 +56,29 @@ export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }>
     this.outbox = new Outbox(context, new EventFiles(directory, log), maxEvents);
     this.commands = new CommandHandler(context);
     for (const { device } of allDevices(context)) device.on('event', (event) => this.outbox.add(event));
+    this.#listOutbox = new Outbox(context, new EventFiles(directory, log, 'outbox-tags'), maxEvents);
+    devices.tags?.on('event', (event) => this.#listOutbox.add(event));
     this.#homeAssistant = new HomeAssistant(context, homeAssistant);
 
     const identity = {
       version,
       readers: devices.reader.map(({ name }) => name),
       fieldDetectors: devices.field.map(({ name }) => name),
+      simulators: devices.sim.map(({ name }) => name),
+      tagList: devices.tags && true,
       keys: keyNames,
       ...this.#run,
       discoveryPrefix: this.#homeAssistant.prefix,
     };
     this.#statuses = new Statuses(context, identity, () => ({
       badCommands: this.commands.refused,
-      droppedEvents: this.outbox.dropped,
+      droppedEvents: this.outbox.dropped + this.#listOutbox.dropped,
       storageError: directory.error,
     }));
     const refresh = () => this.#statuses.refresh();
     this.commands.on('refused', refresh);
     this.outbox.on('dropped', refresh);
+    this.#listOutbox.on('dropped', refresh);
     directory.on('change', refresh);
 
     // One id for the whole run lets the broker drop a dead connection of ours. Every broker takes 23 characters.
@@ -79,12 +94,13 @@ export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }>
   /** Resolves after the first attempt to reach the broker, whatever came of it. Rejects if the name is taken. */
   async start(): Promise<void> {
     await this.outbox.load();
+    await this.#listOutbox.load();
     await new Promise<void>((resolve, reject) => {
       this.once('online', resolve).once('nameTaken', reject);
       this.#connection.once('failed', resolve).start();
     });
     // Only now, so that the first taps are not delayed, and a second daemon never touches the hardware.
-    for (const { device } of allDevices(this.context)) device.start();
+    for (const { device } of allEndpoints(this.context)) device.start();
   }
 
   /** Lets the devices finish, delivers their last results and events, and signs off. */
@@ -92,15 +108,18 @@ export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }>
     const { devices, clock } = this.context;
     this.#stopping = true;
     await Promise.all([...devices.reader, ...devices.field].map((device) => device.stop()));
-    await Promise.all(devices.sim.map((device) => device.stop()));
+    await Promise.all([...devices.sim, devices.tags].map(async (device) => device?.stop()));
 
     await new Promise<void>((resolve) => {
       const cancel = clock.after(FLUSH_TIME, resolve);
-      void Promise.all([this.commands.flushed(), this.outbox.flushed()]).then(cancel).then(resolve);
+      void Promise.all([this.commands.flushed(), this.outbox.flushed(), this.#listOutbox.flushed()])
+        .then(cancel)
+        .then(resolve);
     });
     void this.#statuses.signOff();
     await this.#connection.close();
     await this.outbox.close();
+    await this.#listOutbox.close();
   }
 
   async #attach(session: BrokerSession): Promise<void> {
@@ -115,6 +134,8 @@ export class Bridge extends EventEmitter<{ online: []; nameTaken: [NtagError] }>
     const subscribed = this.commands.attach(session);
     this.#statuses.attach(session);
     this.outbox.attach(session);
+    this.#listOutbox.attach(session);
+    this.emit('session', session);
     const earlierPrefix = previous.discoveryPrefix;
     await Promise.all([
       subscribed,

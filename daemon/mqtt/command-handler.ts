@@ -5,10 +5,10 @@ import { KIND_NAMES } from '../client/directory.js';
 import { NtagError } from '../base/errors.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
-import { type DeviceAddress, MAX_REPLY_TOPIC_BYTES } from '../api/topics.js';
+import { type Address, MAX_REPLY_TOPIC_BYTES, tagListOf } from '../api/topics.js';
 import { parseCommand } from '../api/validate.js';
 import { DuplicateFilter } from './duplicate-filter.js';
-import { type AnyDevice, type BridgeContext, findDevice } from './context.js';
+import { allDevices, type AnyDevice, type BridgeContext, findDevice } from './context.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import { identify } from './identify.js';
 import { resultPayload } from './payloads.js';
@@ -30,7 +30,7 @@ interface Answer {
 }
 
 /** Takes commands from their topics to the devices, and gives each exactly one result. */
-export class CommandHandler extends EventEmitter<{ result: [DeviceAddress, Result]; refused: [] }> {
+export class CommandHandler extends EventEmitter<{ result: [Address, Result]; refused: [] }> {
   /** Commands that never reached a device. */
   refused = 0;
   readonly #memories = new Map<AnyDevice, DuplicateFilter>();
@@ -48,18 +48,29 @@ export class CommandHandler extends EventEmitter<{ result: [DeviceAddress, Resul
   }
 
   async attach(session: BrokerSession): Promise<void> {
-    const { topics, bridge, log } = this.context;
+    const { topics, bridge, devices } = this.context;
+    const list = tagListOf(bridge);
     this.#answers.attach(session);
-    await session.subscribe(topics.everyDevice(bridge, 'command'), (message) => {
-      const address = topics.parseDevice(message.topic)?.address;
-      if (!address) return;
-      if (message.retain) {
-        log.warn({ topic: message.topic }, 'A retained command is not run. Publish commands without retain.');
-        return;
-      }
-      const running = this.#handle(address, message).finally(() => this.#running.delete(running));
-      this.#running.add(running);
-    });
+    await Promise.all([
+      session.subscribe(topics.everyDevice(bridge, 'command'), (message) => {
+        const address = topics.parseDevice(message.topic)?.address;
+        if (address) this.#receive(address, message);
+      }),
+      devices.tags &&
+        session.subscribe(topics.device(list, 'command'), (message) => this.#receive(list, message)),
+    ]);
+  }
+
+  #receive(address: Address, message: IPublishPacket & { payload: Buffer }): void {
+    if (message.retain) {
+      this.context.log.warn(
+        { topic: message.topic },
+        'A retained command is not run. Publish commands without retain.',
+      );
+      return;
+    }
+    const running = this.#handle(address, message).finally(() => this.#running.delete(running));
+    this.#running.add(running);
   }
 
   /** Call once the devices have stopped. */
@@ -68,7 +79,7 @@ export class CommandHandler extends EventEmitter<{ result: [DeviceAddress, Resul
     await this.#answers.flushed();
   }
 
-  async #handle(address: DeviceAddress, message: IPublishPacket & { payload: Buffer }): Promise<void> {
+  async #handle(address: Address, message: IPublishPacket & { payload: Buffer }): Promise<void> {
     let result: Result | undefined;
     try {
       result = await this.#run(address, message.payload);
@@ -81,7 +92,7 @@ export class CommandHandler extends EventEmitter<{ result: [DeviceAddress, Resul
   }
 
   /** Undefined for a repeat of a command whose result is still to come. */
-  async #run(address: DeviceAddress, payload: Buffer): Promise<Result | undefined> {
+  async #run(address: Address, payload: Buffer): Promise<Result | undefined> {
     const device = this.#device(address);
     const parsed = parseCommand(address.kind, payload);
     const command = { ...parsed, id: parsed.id ?? randomUUID() };
@@ -97,15 +108,17 @@ export class CommandHandler extends EventEmitter<{ result: [DeviceAddress, Resul
     return result;
   }
 
-  #device(address: DeviceAddress): AnyDevice {
+  #device(address: Address): AnyDevice {
     const device = findDevice(this.context, address);
     if (device) return device;
-    const names = this.context.devices[address.kind].map(({ name }) => name).join(', ');
+    const names = allDevices(this.context)
+      .flatMap((it) => (it.address.kind === address.kind ? it.address.name : []))
+      .join(', ');
     const message = `This bridge has no ${KIND_NAMES[address.kind]} of that name. It has: ${names || 'none'}.`;
     throw new NtagError('BAD_REQUEST', message);
   }
 
-  #answer(address: DeviceAddress, result: Result, request: IPublishPacket['properties']): void {
+  #answer(address: Address, result: Result, request: IPublishPacket['properties']): void {
     const { topics, log } = this.context;
     const triesLeft = findDevice(this.context, address) ? Infinity : TRIES_ON_A_SENDERS_TOPIC;
     this.#answers.add({ topic: topics.device(address, 'result'), result, triesLeft });

@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { type Address, tagListOf } from '../api/topics.js';
 import type { DeviceEvent, EventFiles, NumberedEvent } from '../store/event-files.js';
 import type { BridgeContext } from './context.js';
 import { DeliveryQueue } from './delivery-queue.js';
@@ -88,12 +89,8 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
   #send(session: BrokerSession, { event, origin }: Entry, maxBytes: number): Promise<boolean> {
     const { bridge, topics, clock } = this.context;
     const fresh = origin?.session === session && clock.elapsed() - origin.at < FRESH_FOR;
-    const address =
-      'reader' in event
-        ? ({ bridge, kind: 'reader', name: event.reader } as const)
-        : ({ bridge, kind: 'field', name: event.detector } as const);
     return session.publish(
-      topics.device(address, 'event'),
+      topics.device(sourceOf(bridge, event), 'event'),
       eventPayload(fresh ? event : { ...event, delayed: true }, maxBytes),
     );
   }
@@ -118,4 +115,9 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     this.dropped++;
     this.emit('dropped');
   }
+}
+
+function sourceOf(bridge: string, event: DeviceEvent): Address {
+  if ('reader' in event) return { bridge, kind: 'reader', name: event.reader };
+  return 'detector' in event ? { bridge, kind: 'field', name: event.detector } : tagListOf(bridge);
 }

@@ -1,6 +1,6 @@
 import type { BridgeStatus } from '../api/status.js';
-import type { DeviceAddress } from '../api/topics.js';
-import { allDevices, type BridgeContext, findDevice } from './context.js';
+import type { Address, DeviceAddress } from '../api/topics.js';
+import { allEndpoints, type BridgeContext, findDevice } from './context.js';
 import type { BrokerSession } from './broker-session.js';
 
 /** A flood of bad commands must not become a flood of statuses. */
@@ -19,7 +19,7 @@ export class Statuses {
     private readonly identity: Identity,
     private readonly health: () => Health,
   ) {
-    for (const { address, device } of allDevices(context)) {
+    for (const { address, device } of allEndpoints(context)) {
       device.on('status', (status) => this.#publishDevice(address, status));
     }
   }
@@ -39,7 +39,7 @@ export class Statuses {
 
   /** The devices go first, so that nobody who sees the bridge online reads a status from its last run. */
   announce(): void {
-    for (const { address, device } of allDevices(this.context)) this.#publishDevice(address, device.status);
+    for (const { address, device } of allEndpoints(this.context)) this.#publishDevice(address, device.status);
     this.#publishBridge();
   }
 
@@ -73,7 +73,7 @@ export class Statuses {
     await session?.publish(this.#topic, this.will.payload, { retain: true });
   }
 
-  #publishDevice(address: DeviceAddress, status: object): void {
+  #publishDevice(address: Address, status: object): void {
     void this.#session?.retain(this.context.topics.device(address, 'status'), status);
   }
 

@@ -6,6 +6,7 @@ import writeFileAtomic from 'write-file-atomic';
 import { NtagError } from '../base/errors.js';
 import type { FieldEvent, TagEvent } from '../api/events.js';
 import { fieldsOf, isObject } from '../base/json.js';
+import type { TagsEvent } from '../api/tags.js';
 import { NAME_PATTERN } from '../api/topics.js';
 import type { Log } from '../base/log.js';
 import type { DataDirectory } from './data-directory.js';
@@ -18,7 +19,7 @@ const EVENT_FILE = /^\d{16}\.json$/;
 /** What a write leaves when the daemon is killed in the middle of it. */
 const DRAFT_FILE = /^\d{16}\.json\.\d+$/;
 
-export type DeviceEvent = TagEvent | FieldEvent;
+export type DeviceEvent = TagEvent | FieldEvent | TagsEvent;
 
 export interface NumberedEvent {
   /** Gives the order of delivery. */
@@ -36,8 +37,9 @@ export class EventFiles {
   constructor(
     private readonly directory: DataDirectory,
     private readonly log: Log,
+    folder = 'outbox',
   ) {
-    this.#folder = join(directory.path, 'outbox');
+    this.#folder = join(directory.path, folder);
     directory.on('change', () => this.#work());
   }
 
@@ -130,6 +132,7 @@ function parse(text: string, path: string): DeviceEvent | undefined {
     );
   }
   if (format !== FORMAT || !isObject(event)) return undefined;
+  if (typeof event.revision === 'number') return event as TagsEvent;
   // The name becomes part of a topic, and a broker hangs up on a bad topic.
   const device = 'reader' in event ? event.reader : event.detector;
   return typeof device === 'string' && new RegExp(NAME_PATTERN).test(device)

@@ -1,9 +1,10 @@
 import { type ReaderHandle, remoteReader } from '../../client/remote-reader.js';
 import { cancelled } from '../../client/requests.js';
-import { Client, type Command, type SendOptions } from '../../client/client.js';
+import { Client, type Command, type SendOptions, type TagsResultOf } from '../../client/client.js';
 import { hasCode, NtagError } from '../../base/errors.js';
 import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';
+import type { TagsCommand } from '../../api/tags.js';
 import type { DeviceAddress, DeviceKind } from '../../api/topics.js';
 import { pause, systemClock } from '../../base/clock.js';
 import type { Config } from '../../config/settings.js';
@@ -18,6 +19,7 @@ const DISCOVERY_STEP = 25;
 export class DaemonSession implements Session {
   readonly #client: Client;
   readonly #bridge: string | undefined;
+  #listBridge: string | undefined;
 
   constructor(
     private readonly config: Config,
@@ -37,6 +39,15 @@ export class DaemonSession implements Session {
     return this.#client.send(await this.#find(kind), command, options);
   }
 
+  /** To the list of the bridge that was named, or else of the only one that is online. */
+  async sendToList<const Sent extends TagsCommand>(
+    command: Sent,
+    options?: SendOptions,
+  ): Promise<TagsResultOf<Sent>> {
+    this.#listBridge ??= await this.#discover(() => this.#chooseList());
+    return this.#client.sendToList(this.#listBridge, command, options);
+  }
+
   async watch(listener: (event: TagEvent | FieldEvent) => void): Promise<void> {
     const { reader } = this.options;
     this.#client.on('tag', (event) => {
@@ -52,14 +63,20 @@ export class DaemonSession implements Session {
     return this.#client.close();
   }
 
-  async #find(kind: DeviceKind): Promise<DeviceAddress> {
+  #find(kind: DeviceKind): Promise<DeviceAddress> {
+    return this.#discover(() =>
+      this.#client.directory.find(kind, { bridge: this.#wantedBridge(), name: this.options.reader }),
+    );
+  }
+
+  async #discover<Found>(choose: () => Found): Promise<Found> {
     await this.#client.ready();
     const deadline = systemClock.elapsed() + DISCOVERY_TIME;
     for (;;) {
       await pause(systemClock, DISCOVERY_STEP, this.signal);
       if (this.signal.aborted) throw cancelled();
       try {
-        return this.#choose(kind);
+        return choose();
       } catch (error) {
         if (hasCode(error, 'BAD_REQUEST'))
           throw new NtagError(error.code, `${error.message} Use --bridge and --reader.`);
@@ -78,11 +95,30 @@ export class DaemonSession implements Session {
     );
   }
 
-  #choose(kind: DeviceKind): DeviceAddress {
+  #chooseList(): string {
+    if (this.options.reader !== undefined) {
+      return this.#client.directory.find('reader', {
+        bridge: this.#wantedBridge(),
+        name: this.options.reader,
+      }).bridge;
+    }
+    const wanted = this.#wantedBridge();
+    const names = this.#client.directory
+      .bridges()
+      .filter(({ name, online }) => online && name === (wanted ?? name))
+      .map(({ name }) => name);
+    if (names.length > 1)
+      throw new NtagError('BAD_REQUEST', `There are several bridges: ${names.join(', ')}. Name one.`);
+    if (names[0] !== undefined) return names[0];
+    const named = wanted === undefined ? '' : ` named "${wanted}"`;
+    throw new NtagError('READER_OFFLINE', `No bridge${named} is online. Is the daemon running?`);
+  }
+
+  #wantedBridge(): string | undefined {
     const { directory } = this.#client;
     // A config file without a name belongs to the bridge that is named after this host.
     const own = this.options.config === undefined ? undefined : directory.bridge(this.config.name)?.name;
-    return directory.find(kind, { bridge: this.#bridge ?? own, name: this.options.reader });
+    return this.#bridge ?? own;
   }
 }
 
