@@ -1,7 +1,6 @@
-// The records that the builder offers. The dialog draws its rows from this table, and the runtime reads them by it.
+// The records that can be built in a form: in ntag-write's dialog, in the sidebar and on the web page.
 import { NtagError } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
-import { choose } from '../../nodes/shared/properties.js';
 
 /** A record as a flow stores it: each field as in the record itself, with its type of input in `<field>Type`. */
 export type RecordEntry = { type: string } & Partial<Record<string, string>>;
@@ -13,7 +12,7 @@ export interface Field {
   optional?: true;
   /** A fixed choice instead of a typed input. */
   choices?: Record<string, string>;
-  /** It may hold {uid} and {counter}. */
+  /** It may hold a placeholder that the chip fills in, such as {uid}. */
   mirrors?: true;
   /** Typed in, it is a credential. */
   secret?: true;
@@ -68,9 +67,15 @@ export const KINDS: Record<string, { label: string; fields: Field[] }> = {
   },
 };
 
+function kindOf({ type }: RecordEntry) {
+  const kind = Object.hasOwn(KINDS, type) && KINDS[type];
+  if (kind) return kind;
+  throw new NtagError('BAD_REQUEST', `"type" must be one of: ${Object.keys(KINDS).join(', ')}.`);
+}
+
 /** The fields that count: an open network has no password. */
 export function fieldsOf(entry: RecordEntry): Field[] {
-  return choose(KINDS, entry.type, 'type').fields.filter(({ secret }) => !secret || entry.auth !== 'open');
+  return kindOf(entry).fields.filter(({ secret }) => !secret || entry.auth !== 'open');
 }
 
 export function inputTypeOf(entry: RecordEntry, { name, secret }: Field): string {
@@ -83,8 +88,7 @@ export function toRecord(entry: RecordEntry, values: string[]): NdefRecord {
     const value = values[index];
     if (value) return [[name, name === 'le' ? value === 'true' : value]];
     if (optional ?? choices) return [];
-    const kind = choose(KINDS, entry.type, 'type').label;
-    throw new NtagError('BAD_REQUEST', `${kind}: "${label}" is empty.`);
+    throw new NtagError('BAD_REQUEST', `${kindOf(entry).label}: "${label}" is empty.`);
   });
   return { type: entry.type, ...Object.fromEntries(fields) } as NdefRecord;
 }

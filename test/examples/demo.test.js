@@ -9,6 +9,7 @@ import { makeCertificates } from '../support/certificates.js';
 import { runCli } from '../support/daemon.js';
 import { startDemo } from '../support/demo.js';
 import { exampleNamed, examples } from '../support/examples.js';
+import { statusOf, WEBSOCKET } from '../support/http.js';
 import { startMosquitto } from '../support/mosquitto.js';
 import { missing, needsPrograms } from '../support/outside.js';
 import { run } from '../support/package.js';
@@ -28,11 +29,21 @@ describe('ntag2mqtt demo', function () {
   this.timeout(240_000);
   const using = stopsAfter();
 
-  it('runs all examples together on its own daemon, and stops cleanly on Ctrl-C', async () => {
+  it('runs all examples together on its own daemon, refuses other sites, and stops cleanly on Ctrl-C', async () => {
     const demo = await watched(using(startDemo()));
     const tabs = (await demo.api('flows')).filter(({ type }) => type === 'tab');
     assert.equal(tabs.length, examples.length);
     for (const [name, story] of Object.entries(stories)) await story(walker(demo, exampleNamed(name)), demo);
+
+    const asked = [
+      ['flows', {}],
+      ['comms', WEBSOCKET],
+    ].flatMap(([path, headers]) =>
+      [{}, { Origin: 'https://other.example' }, { Host: 'other.example' }].map((foreign) =>
+        statusOf(demo.url + path, { ...headers, ...foreign }),
+      ),
+    );
+    assert.deepEqual(await Promise.all(asked), [200, 403, 403, 101, 403, 403]);
 
     assert.deepEqual(
       demo.debug.filter(({ isError }) => isError),

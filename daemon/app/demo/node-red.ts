@@ -1,11 +1,12 @@
 // Node-RED runs inside the demo's process, so that however the demo ends, nothing is left behind.
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { NodeRedApp } from 'node-red';
 import { messageOf, NtagError } from '../../base/errors.js';
+import { GuardedServer } from '../../base/http-server.js';
 import { demoFlows } from './flows.js';
 import { HOST, listen } from './listen.js';
 import { flowFileIn, nodeRedSettings, packageRoot, SIDEBAR_LAYOUT } from './settings.js';
@@ -38,7 +39,7 @@ export async function startNodeRed(
   userDir: string,
   namedPort?: number,
 ): Promise<RunningNodeRed> {
-  const server = createServer();
+  const server = new GuardedServer();
   const port = await listen(server, namedPort);
   const stopListening = () => {
     server.close();
@@ -49,7 +50,11 @@ export async function startNodeRed(
     const isFirstStart = !existsSync(flowFileIn(userDir));
     RED.init(server, nodeRedSettings(userDir, port));
     const [editor, flows] = [RED.httpAdmin, RED.httpNode] as unknown as [Handler, Handler];
-    server.on('request', (request, response) => editor(request, response, () => flows(request, response)));
+    server.on('request', (request, response) => {
+      // In a frame of another site, a click could be stolen.
+      response.setHeader('X-Frame-Options', 'SAMEORIGIN');
+      editor(request, response, () => flows(request, response));
+    });
     await Promise.all([RED.start(), isFirstStart && once(RED.events, 'flows:started')]);
     await reportBrokenNodes(RED);
     if (isFirstStart) await furnish(RED);
