@@ -8,7 +8,14 @@ import { root } from '../../scripts/outputs.js';
 import { NodeRedAdmin } from './node-red-admin.js';
 import { until } from './wait.js';
 
-const program = createRequire(import.meta.url).resolve('node-red/red.js');
+// To test another release, set TEST_NODE_RED to the folder that it is installed in (`npm install --prefix`), and
+// TEST_NODE_RED_NODE to the `node` that it needs.
+const installed = createRequire(join(process.env.TEST_NODE_RED || root, 'package.json'));
+const program = installed.resolve('node-red/red.js');
+const node = process.env.TEST_NODE_RED_NODE || process.execPath;
+
+/** The major version of the Node-RED that `startNodeRed` starts. */
+export const nodeRedVersion = parseInt(installed('node-red/package.json').version);
 
 /** The password of both users of `adminAuth`. */
 export const PASSWORD = 'password';
@@ -54,7 +61,7 @@ export async function startNodeRed({ flows, settings = {}, userDir, env } = {}) 
   const settingsFile = join(folder, 'settings.json');
   writeFileSync(settingsFile, JSON.stringify({ ...baseSettings, ...settings }));
 
-  const child = spawn(process.execPath, [program, '--userDir', folder, '--settings', settingsFile], {
+  const child = spawn(node, [program, '--userDir', folder, '--settings', settingsFile], {
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
