@@ -24,7 +24,7 @@ export const ListedTag = Type.Object({
   uid: Type.String(),
   ...entry,
   lastSeen: Nullable(Type.String(), 'When this bridge last saw it: ISO 8601, UTC.'),
-  taps: Type.Integer({ description: 'On this bridge, since the tag came into the list.' }),
+  taps: Type.Integer({ description: 'How often this bridge has seen it.' }),
 });
 export type ListedTag = Static<typeof ListedTag>;
 
@@ -110,7 +110,7 @@ export const tagsResultData = {
     replay: Type.Boolean({
       description: 'True unless the counter is higher than any verified for this tag.',
     }),
-    tag: Nullable(TappedTag, 'Its entry in the list. A replay is never active.'),
+    tag: Nullable(TappedTag, 'Its entry in the list. A link does not satisfy requireAuth.'),
     data: Type.Optional(Type.String({ description: "The link's encrypted data, decrypted, in hex." })),
   }),
   resetLinks: Type.Object({ reset: Type.Boolean({ description: 'False if no counter was known.' }) }),

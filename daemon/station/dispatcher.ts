@@ -1,5 +1,5 @@
-import type { ReaderCommand } from '../api/commands.js';
-import { hasCode, NtagError } from '../base/errors.js';
+import type { CommandOf, ReaderCommand } from '../api/commands.js';
+import { NtagError } from '../base/errors.js';
 import { DEFAULT_TIMEOUT } from '../api/limits.js';
 import { success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
@@ -9,6 +9,9 @@ import type { Presence } from './presence.js';
 import { Queue, suits, wasThere, type Job } from './queue.js';
 import { Task, type TaskRules } from './task.js';
 import type { Tap } from './tap.js';
+
+/** A command whose time is up still gets this many tries on a tag that is there. */
+const SELECTIONS = 3;
 
 /** Brings commands and tags together. */
 export class Dispatcher {
@@ -26,19 +29,7 @@ export class Dispatcher {
 
   /** Throws for a command that is refused at once. */
   accept(command: Accepted<ReaderCommand>, offline: string | undefined): Promise<Result> {
-    if (command.op === 'cancel') {
-      if ((command.target === undefined) === !command.all)
-        throw new NtagError(
-          'BAD_REQUEST',
-          'cancel needs either "target", the id of a command, or "all": true.',
-          { field: 'target' },
-        );
-      const cancelled = new NtagError('CANCELLED', 'The command was cancelled while it waited.');
-      const count = this.queue.fail(
-        ({ task }) => (command.all === true || task.command.id === command.target) && cancelled,
-      );
-      return Promise.resolve(success(command, { cancelled: count > 0 }));
-    }
+    if (command.op === 'cancel') return Promise.resolve(this.#cancel(command));
     const task = new Task(command, this.rules);
     if (offline !== undefined) throw new NtagError('READER_OFFLINE', offline);
     const result = this.queue.add(task, this.presence.taps, !this.#looked);
@@ -73,21 +64,57 @@ export class Dispatcher {
       // One of them may be leaving, and the next polls will tell.
       if (answering.length < this.presence.taps.length) return false;
       job.finish(job.task.fail(severalTags(answering)));
-    } else if ((await this.presence.select(tap)) && (!mustBeAlone || (await this.presence.isAlone(tap)))) {
+    } else if (job.task.repeatable && this.presence.isSelected(tap)) await this.#runUnchecked(job, tap);
+    else if (await this.#select(tap, mustBeAlone)) {
       if (this.queue.has(job)) await this.#run(job, tap);
-    }
+    } else if (++job.failedSelections >= SELECTIONS && job.overdue)
+      job.finish(job.task.fail(cannotSelect(), tap.uid));
     return true;
   }
 
-  /** Each command starts with a new selection, so none inherits an authentication. */
+  #cancel(command: Accepted<CommandOf<'cancel'>>): Result {
+    const { target, all = false } = command;
+    if (all === (target !== undefined)) {
+      const message = 'cancel needs either "target", the id of a command, or "all": true.';
+      throw new NtagError('BAD_REQUEST', message, { field: 'target' });
+    }
+    const cancelled = new NtagError('CANCELLED', 'The command was cancelled while it waited.');
+    const count = this.queue.fail(({ task }) => (all || task.command.id === target) && cancelled);
+    return success(command, { cancelled: count > 0 });
+  }
+
+  /** Shows that the tag is there right now. The new selection also ends any earlier command's authentication. */
+  async #select(tap: Tap, mustBeAlone: boolean): Promise<boolean> {
+    if (!mustBeAlone) return this.presence.select(tap);
+    return (this.presence.isSelected(tap) || (await this.presence.select(tap))) && this.presence.isAlone(tap);
+  }
+
   async #run(job: Job, tap: Tap): Promise<void> {
     this.queue.remove(job);
+    this.presence.handOver();
+    this.#finish(job, tap, await job.task.run(tap, wasThere(job, tap)));
+  }
+
+  /** Saves a selection by trusting the last poll. If the tag was lifted since, the command goes on waiting. */
+  async #runUnchecked(job: Job, tap: Tap): Promise<void> {
+    this.presence.handOver();
     const result = await job.task.run(tap, wasThere(job, tap));
+    if (result.error?.code !== 'TAG_LOST') this.#finish(job, tap, result);
+    else if ((await this.presence.select(tap)) && this.queue.has(job)) await this.#run(job, tap);
+  }
+
+  #finish(job: Job, tap: Tap, result: Result): void {
     job.finish(result);
-    const error = result.error && NtagError.fromJSON(result.error);
-    if (hasCode(error, 'READER_OFFLINE')) throw error;
+    if (result.error?.code === 'READER_OFFLINE') throw NtagError.fromJSON(result.error);
     tap.seen(this.clock.elapsed());
   }
+}
+
+function cannotSelect(): NtagError {
+  return new NtagError(
+    'TAG_LOST',
+    "The reader sees the tag but cannot select it. Move the tag a little. If that does not help, add ?compat=1 to the reader's URL.",
+  );
 }
 
 function noTag({ uid, command: { timeout = DEFAULT_TIMEOUT } }: Task): NtagError {

@@ -3,11 +3,11 @@ import { pause, type Clock } from '../base/clock.js';
 import type { Card, Reader } from '../readers/reader.js';
 import { Tap } from './tap.js';
 
-/** How often a resting tag is looked for, in ms. Selecting a tag does not step its counter. */
-export const POLL_INTERVAL = 60;
+/** How often a resting tag is looked for. Selecting a tag does not step its counter. */
+export const POLL_INTERVAL_MS = 60;
 /** A tag that has lain this long may lie for days, and is looked for less often to save processor time. */
-const SETTLED_AFTER = 10_000;
-const SETTLED_POLL_INTERVAL = 190;
+const SETTLED_AFTER_MS = 10_000;
+const SETTLED_POLL_INTERVAL_MS = 190;
 /** One miss may be a wobble at the edge of the field. */
 const MISSES_TO_LEAVE = 3;
 /** How often a tag that keeps dropping out is read before its tap is reported without content. */
@@ -25,11 +25,15 @@ export class Presence {
   /** Oldest first. It is replaced, never changed, so it can be kept as a record of one moment. */
   taps: readonly Tap[] = [];
   #lastPoll = 0;
+  /** The tap whose card the reader has selected, with nothing sent to it since. */
+  #selected: Tap | undefined;
 
   constructor(
     private readonly reader: Reader,
     private readonly clock: Clock,
     private readonly listener: PresenceListener,
+    /** How long a tag must be silent to have left. Without it, three misses in a row decide. */
+    private readonly leaveAfterMs?: number,
   ) {}
 
   /** The cards that lie on a reader that has just come online. */
@@ -40,39 +44,59 @@ export class Presence {
     return second && toHex(second.uid) !== toHex(first.uid) ? [first, second] : [first];
   }
 
-  untilNextPoll(): number {
-    const settled = this.taps.every(({ misses, since }) => !misses && this.#lastPoll - since > SETTLED_AFTER);
-    return this.#lastPoll + (settled ? SETTLED_POLL_INTERVAL : POLL_INTERVAL) - this.clock.elapsed();
+  msUntilNextPoll(): number {
+    const settled = this.taps.every(
+      ({ misses, since }) => !misses && this.#lastPoll - since > SETTLED_AFTER_MS,
+    );
+    const intervalMs = Math.min(
+      settled ? SETTLED_POLL_INTERVAL_MS : POLL_INTERVAL_MS,
+      (this.leaveAfterMs ?? Infinity) / 2,
+    );
+    const verdicts = this.taps.map(
+      ({ silentSince = Infinity }) => silentSince + (this.leaveAfterMs ?? Infinity),
+    );
+    return Math.min(this.#lastPoll + intervalMs, ...verdicts) - this.clock.elapsed();
   }
 
   async poll(): Promise<void> {
-    const card = await this.reader.look();
-    if (card && !this.#tapOf(card)) return this.admitBesideOthers(card);
+    const card = await this.#look();
+    if (card && !this.#tapOf(card)) return this.#admitBesideOthers(card);
     for (const tap of this.taps) {
       if ((card && this.#tapOf(card) === tap) || (await this.select(tap))) tap.seen(this.clock.elapsed());
-      else if (tap.misses >= MISSES_TO_LEAVE) this.#leave(tap);
+      else if (this.#hasLeft(tap)) this.#leave(tap);
     }
     this.#lastPoll = this.clock.elapsed();
   }
 
   /** A failure counts as a miss, which keeps commands off the tag until a poll has seen it again. */
   async select(tap: Tap): Promise<boolean> {
-    if (await this.reader.select(tap.card.uid)) return true;
-    tap.missed();
-    return false;
+    const asked = this.clock.elapsed();
+    this.#selected = (await this.reader.select(tap.card.uid)) ? tap : undefined;
+    if (!this.#selected) tap.missed(asked);
+    return this.#selected !== undefined;
   }
 
-  /** With this tag selected: whether it is alone. A newcomer arrives as usual; the tag stays selected if alone. */
+  /** Whether the last poll left this card selected, and unauthenticated. It may have been lifted since. */
+  isSelected(tap: Tap): boolean {
+    return this.#selected === tap;
+  }
+
+  /** Call before a driver talks to the selected card. */
+  handOver(): void {
+    this.#selected = undefined;
+  }
+
+  /** With this tag selected: whether it is there and alone. It then stays selected. A newcomer arrives as usual. */
   async isAlone(tap: Tap): Promise<boolean> {
-    const card = await this.reader.look();
+    const card = await this.#look();
     if (card && this.#tapOf(card) === tap) return true;
-    if (card && !this.#tapOf(card)) await this.admitBesideOthers(card);
-    else tap.missed();
+    if (card && !this.#tapOf(card)) await this.#admitBesideOthers(card);
+    else tap.missed(this.clock.elapsed());
     return false;
   }
 
   /** When one tag is swapped for another, the first must leave before the second arrives. */
-  async admitBesideOthers(card: Card): Promise<void> {
+  async #admitBesideOthers(card: Card): Promise<void> {
     try {
       for (const tap of this.taps) {
         tap.misses = 0;
@@ -93,7 +117,7 @@ export class Presence {
     try {
       if (!selected) await this.reader.select(card.uid);
       // A tag that is still on its way in often drops out once.
-      for (let reads = 1; !(await this.listener.read(tap)) && reads < READS; reads++) {
+      for (let reads = 1; !(await this.#read(tap)) && reads < READS; reads++) {
         const found = await this.#awaitReturn(tap);
         if (found === tap.card) continue;
         next = found;
@@ -104,9 +128,9 @@ export class Presence {
     }
     // A read that was slow, or cut off, must not put off the look for the next tag as well.
     this.#lastPoll = tap.since;
-    if (next) await this.admitBesideOthers(next);
-    else if (tap.misses >= MISSES_TO_LEAVE) this.#leave(tap);
-    else tap.seen(this.clock.elapsed());
+    if (next) await this.#admitBesideOthers(next);
+    else if (tap.misses < MISSES_TO_LEAVE) tap.seen(this.clock.elapsed());
+    else if (this.#hasLeft(tap)) this.#leave(tap);
   }
 
   dropAll(): void {
@@ -116,14 +140,31 @@ export class Presence {
   /** Gives the tap's own card once it is selected again, or a newcomer, whose tap could be over by then. */
   async #awaitReturn(tap: Tap): Promise<Card | undefined> {
     for (tap.misses = 0; tap.misses < MISSES_TO_LEAVE;) {
-      const card = await this.reader.look();
+      const card = await this.#look();
       const known = card && this.#tapOf(card);
       if (known === tap) return tap.card;
       if (card && !known) return card;
-      await pause(this.clock, POLL_INTERVAL);
+      await pause(this.clock, POLL_INTERVAL_MS);
       if (await this.select(tap)) return tap.card;
     }
     return undefined;
+  }
+
+  async #look(): Promise<Card | undefined> {
+    const card = await this.reader.look();
+    this.#selected = card && this.#tapOf(card);
+    return card;
+  }
+
+  #read(tap: Tap): Promise<boolean> {
+    this.handOver();
+    return this.listener.read(tap);
+  }
+
+  /** However short `leaveAfterMs` is, one miss is never enough. */
+  #hasLeft({ misses, silentSince = Infinity }: Tap): boolean {
+    if (this.leaveAfterMs === undefined) return misses >= MISSES_TO_LEAVE;
+    return misses >= 2 && this.clock.elapsed() - silentSince >= this.leaveAfterMs;
   }
 
   #tapOf(card: Card): Tap | undefined {

@@ -13,6 +13,8 @@ export interface Job {
   beforeFirstLook: boolean;
   /** Its time is up, but it may still run on a tag that is there. */
   overdue: boolean;
+  /** How often its tag seemed to be there, and then could not be selected. */
+  failedSelections: number;
   finish(result: Result): void;
 }
 
@@ -54,7 +56,7 @@ export class Queue {
         this.remove(job);
         resolve(result);
       };
-      const job: Job = { task, present, beforeFirstLook, overdue: false, finish };
+      const job: Job = { task, present, beforeFirstLook, overdue: false, failedSelections: 0, finish };
       this.#jobs.push(job);
     });
   }
@@ -64,8 +66,9 @@ export class Queue {
     return this.#jobs.find((job) => taps.some((tap) => suits(job, tap)));
   }
 
-  get length(): number {
-    return this.#jobs.length;
+  /** The tasks that none of these tags suits. */
+  waiting(taps: readonly Tap[]): Task[] {
+    return this.#jobs.filter((job) => !taps.some((tap) => suits(job, tap))).map(({ task }) => task);
   }
 
   has(job: Job): boolean {

@@ -3,9 +3,11 @@ import { EventEmitter } from 'node:events';
 import type { ReaderCommand } from '../api/commands.js';
 import { hasCode, messageOf, NtagError } from '../base/errors.js';
 import type { TagEvent } from '../api/events.js';
+import { changesTag } from '../api/ops.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { ReaderStatus } from '../api/status.js';
+import type { TappedTag } from '../api/tags.js';
 import { pause, timestamp, type Clock } from '../base/clock.js';
 import type { Accepted, Device, DeviceEvents } from '../api/device.js';
 import type { Log } from '../base/log.js';
@@ -16,13 +18,26 @@ import { Presence } from './presence.js';
 import type { TaskRules } from './task.js';
 import { tagLost, type Tap } from './tap.js';
 
-const RECONNECT_DELAY = 1000;
+/** From the start of one attempt to open the reader to the next. The last stands for all that follow. */
+const RECONNECT_DELAYS_MS = [0, 50, 100, 250, 500, 1000];
+/** A reader that has worked for this long is tried again at once. */
+const STABLE_MS = 1000;
+const COMMANDS_IN_STATUS = 10;
 const STOPPED = 'The bridge has stopped.';
+
+/** What a station needs of the list of named tags. */
+export interface TagNames {
+  noteTap(tap: { time: string; reader: string; uid: string }): void;
+  lookUp(uid: string, authenticated: boolean): TappedTag | null;
+}
 
 export interface StationOptions extends TaskRules {
   bridge: string;
   name: string;
   reader: Reader;
+  tags?: TagNames | undefined;
+  /** In milliseconds: see `Presence`. */
+  leaveAfter?: number | undefined;
   simulated?: boolean | undefined;
   clock: Clock;
   log: Log;
@@ -42,33 +57,49 @@ export class Station
   #info: ReaderInfo | undefined;
   /** Why the reader is offline; undefined while it is online, and until the first attempt has failed. */
   #offline: string | undefined;
-  #taps = 0;
+  #tapCount = 0;
   #errors = 0;
+  #lastStatus: string;
 
   constructor(private readonly options: StationOptions) {
     super();
     const { name, reader, clock } = options;
     this.name = name;
-    this.#presence = new Presence(reader, clock, {
-      read: (tap) => this.#read(tap),
-      arrived: (tap) => this.#arrived(tap),
-      left: (tap, reason) => this.#left(tap, reason),
-    });
+    this.#presence = new Presence(
+      reader,
+      clock,
+      {
+        read: (tap) => this.#read(tap),
+        arrived: (tap) => this.#arrived(tap),
+        left: (tap, reason) => this.#left(tap, reason),
+      },
+      options.leaveAfter,
+    );
     this.#dispatcher = new Dispatcher(this.#presence, options, clock);
+    this.#lastStatus = JSON.stringify(this.status);
   }
 
   get status(): ReaderStatus {
-    const { allow, simulated } = this.options;
+    const { allow, readOnly, simulated } = this.options;
     const state = this.#info
       ? ({ state: 'online', model: this.#info.model } as const)
       : ({ state: 'offline', error: this.#offline ?? 'Waiting for the reader.' } as const);
     const tags = this.#presence.taps.map(({ uid }) => uid);
+    const waiting = this.#dispatcher.queue.waiting(this.#presence.taps);
+    const commands = waiting
+      .slice(0, COMMANDS_IN_STATUS)
+      .map(({ command }) => ({ id: command.id, op: command.op, changes: changesTag(command) }));
+    const workarounds = [...(this.#info?.workarounds ?? [])];
     return {
       ...state,
       tags,
       allow: [...allow],
+      ...(readOnly && { readOnly }),
+      waiting: waiting.length,
+      ...(commands.length > 0 && { commands }),
+      ...(workarounds.length > 0 && { workarounds }),
       ...(simulated && { simulated }),
-      taps: this.#taps,
+      taps: this.#tapCount,
       errors: this.#errors,
     };
   }
@@ -94,6 +125,7 @@ export class Station
         this.#stopping.signal.aborted ? STOPPED : this.#offline,
       );
       this.#interruptPause.abort();
+      this.#emitStatus();
       result = await pending;
     } catch (error) {
       result = failure(command, error);
@@ -103,14 +135,16 @@ export class Station
       { id, op, uid, error },
       'Command finished',
     );
-    if (error && error.code !== 'CANCELLED') this.#countError();
+    if (error && error.code !== 'CANCELLED') this.#errors++;
+    this.#emitStatus();
     return result;
   }
 
   async #live(): Promise<void> {
     const { reader, clock } = this.options;
     const { signal } = this.#stopping;
-    while (!signal.aborted) {
+    for (let failures = 0; !signal.aborted; failures++) {
+      const started = clock.elapsed();
       try {
         await this.#serve(await reader.open());
         this.#goOffline(STOPPED);
@@ -119,11 +153,13 @@ export class Station
           ? error.message
           : `Internal error: ${messageOf(error)}`;
         if (this.#info) this.#errors++;
+        if (this.#info && clock.elapsed() - started > STABLE_MS) failures = 0;
         if (reason !== this.#offline) this.options.log.warn({ error: reason }, 'Reader offline');
         this.#goOffline(reason);
       }
       await reader.close();
-      await pause(clock, RECONNECT_DELAY, signal);
+      const delayMs = RECONNECT_DELAYS_MS[Math.min(failures, RECONNECT_DELAYS_MS.length - 1)] ?? 0;
+      await pause(clock, started + delayMs - clock.elapsed(), signal);
     }
   }
 
@@ -136,7 +172,7 @@ export class Station
     const resting = await presence.findResting();
     [this.#info, this.#offline] = [info, undefined];
     log.info({ model: info.model }, 'Reader online');
-    this.emit('status', this.status);
+    this.#emitStatus();
     for (const card of resting) await presence.admit(card, { selected: false, resting: true });
     this.#dispatcher.noteFirstLook();
 
@@ -145,9 +181,9 @@ export class Station
       if (presence.taps.length === 0) {
         const card = await reader.waitForCard(signal);
         if (card) await presence.admit(card);
-      } else if (presence.untilNextPoll() <= 0) await presence.poll();
+      } else if (presence.msUntilNextPoll() <= 0) await presence.poll();
       else if (!(await this.#dispatcher.runNext())) {
-        await pause(clock, Math.ceil(presence.untilNextPoll()), this.#interruptPause.signal);
+        await pause(clock, Math.ceil(presence.msUntilNextPoll()), this.#interruptPause.signal);
       }
     }
   }
@@ -172,28 +208,28 @@ export class Station
   }
 
   #goOffline(reason: string): void {
-    const changed = reason !== this.#offline;
     [this.#info, this.#offline] = [undefined, reason];
     this.#dispatcher.queue.fail(() => new NtagError('READER_OFFLINE', reason));
     this.#presence.dropAll();
-    if (changed) this.emit('status', this.status);
+    this.#emitStatus();
   }
 
-  #countError(): void {
-    this.#errors++;
-    this.emit('status', this.status);
+  /** Only if it has changed. */
+  #emitStatus(): void {
+    const { status } = this;
+    const text = JSON.stringify(status);
+    if (text === this.#lastStatus) return;
+    this.#lastStatus = text;
+    this.emit('status', status);
   }
 
   #arrived(tap: Tap): void {
-    this.#taps++;
+    this.#tapCount++;
     if (tap.cutOff) this.#errors++;
     const claimed = this.#dispatcher.queue.isClaimed(tap);
-    this.#announce({
-      event: 'arrived',
-      ...this.#describe(tap),
-      ...tap.findings,
-      ...(claimed && { claimed }),
-    });
+    const about = this.#describe(tap);
+    this.#announce({ event: 'arrived', ...about, ...tap.findings, ...(claimed && { claimed }) });
+    this.options.tags?.noteTap(about);
   }
 
   #left(tap: Tap, reason?: 'reader-offline'): void {
@@ -204,14 +240,15 @@ export class Station
 
   #announce(event: TagEvent): void {
     this.emit('event', event);
-    this.emit('status', this.status);
+    this.#emitStatus();
   }
 
-  #describe({ uid, chip, family, card, resting }: Tap) {
-    const { bridge, clock } = this.options;
+  #describe({ uid, chip, family, card, resting, findings }: Tap) {
+    const { bridge, clock, tags } = this.options;
     const extras = {
       ...(chip === null && { family }),
       ...(hasRandomUid(card) && { randomUid: true }),
+      ...(tags && { tag: tags.lookUp(uid, findings.authenticated) }),
       ...(resting && { resting }),
     };
     return { id: randomUUID(), time: timestamp(clock), bridge, reader: this.name, uid, chip, ...extras };

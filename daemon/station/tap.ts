@@ -28,6 +28,8 @@ export class Tap {
   /** Selections that it has not answered in the whole tap. If this has risen, the card was out of sight. */
   gaps = 0;
   lastSeen: number;
+  /** When the present run of misses began. */
+  silentSince: number | undefined;
 
   constructor(
     readonly card: Card,
@@ -48,10 +50,12 @@ export class Tap {
 
   seen(at: number): void {
     this.misses = 0;
+    this.silentSince = undefined;
     this.lastSeen = at;
   }
 
-  missed(): void {
+  missed(at: number): void {
+    this.silentSince ??= at;
     this.misses++;
     this.gaps++;
   }

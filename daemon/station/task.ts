@@ -25,6 +25,8 @@ export class Task {
   readonly changes: boolean;
   /** The tap that it runs on is meant for it, and not as a trigger. */
   readonly claims: boolean;
+  /** It neither writes nor names a password, so running it a second time can harm nothing. */
+  readonly repeatable: boolean;
   /** Why it may not wait for a tag that is still to come, if it is sure to be irreversible. */
   readonly refusalToWait: NtagError | undefined;
   readonly #steps: Step[];
@@ -46,6 +48,10 @@ export class Task {
       throw new NtagError('BAD_REQUEST', 'A sequence runs on one tag, and its steps name another uid.');
     [this.uid] = uids;
     this.changes = steps.some(({ op }) => OPS[op].effect === 'changes');
+    this.repeatable =
+      !this.changes &&
+      steps.length > 0 &&
+      steps.every(({ key, password }) => (key ?? password) === undefined);
     this.claims = this.changes || steps.length === 0;
 
     for (const part of command.op === 'sequence' ? [command, ...steps] : steps)
