@@ -47,7 +47,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -59,11 +59,12 @@ export default defineConfig(
   },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['test/browser/**'],
+    files: ['test/browser/**', 'test/web/**'],
     languageOptions: { globals: { ...globals.browser, RED: 'readonly', $: 'readonly' } },
   },
   Object.entries(mayImport).map(([folder, allowed]) =>
     importRule(`daemon/${folder}/**`, '', folder === 'base' ? ['base'] : [folder, ...allowed, 'api', 'base']),
   ),
+  importRule('views/**', 'daemon/', ['api', 'base', 'client', 'panel', 'ndef', 'ntag', 'dumps']),
   importRule('nodes/**', 'daemon/', nodesMayImport),
 );

@@ -24,7 +24,7 @@ function ByName<Entry extends TSchema>(description: string, entry: Entry) {
   );
 }
 
-export type Secret = string | { env?: string; file?: string };
+export type Secret = string | { env?: string; file?: string; text?: string };
 
 const Secret = (description: string) =>
   Type.Optional(
@@ -34,6 +34,7 @@ const Secret = (description: string) =>
         Closed({
           env: OptionalText('The environment variable that holds it.'),
           file: OptionalText('The file that holds it. One trailing newline is dropped.'),
+          text: OptionalText('The secret itself, even if it looks like a variable.'),
         }),
       ],
       description: `${description} Text, {env: NAME} or {file: PATH}.`,

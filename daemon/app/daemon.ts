@@ -1,9 +1,12 @@
 import { redactUrl } from '../client/connection.js';
 import { NtagError } from '../base/errors.js';
+import { findKey } from '../api/keys.js';
 import { Topics } from '../api/topics.js';
 import { systemClock as clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';
 import { Bridge } from '../mqtt/bridge.js';
+import { followList, ListPublisher } from '../mqtt/tag-list-copy.js';
+import { Registry } from '../registry/registry.js';
 import { AttemptLedger } from '../store/attempts.js';
 import { DataDirectory } from '../store/data-directory.js';
 import type { Config } from '../config/settings.js';
@@ -72,11 +75,14 @@ async function start(
   const directory = await DataDirectory.open(config.dataDir, clock, log);
   onStop(() => directory.close());
   const attempts = await AttemptLedger.open(directory.path, log);
-  const devices = await createDevices(config, { bridge: name, keys, originalityKeys, attempts, clock, log });
+  const tags = await openRegistry(config, directory, log);
+  const context = { bridge: name, keys, originalityKeys, attempts, tags, clock, log };
+  const devices = { ...(await createDevices(config, context)), tags };
+  const topics = new Topics(mqtt.baseTopic);
 
   const brokerUrl = mqtt.url ?? (await embedBroker(config, onStop));
   const bridge = new Bridge(
-    { bridge: name, version, topics: new Topics(mqtt.baseTopic), devices, clock, log },
+    { bridge: name, version, topics, devices, clock, log },
     {
       broker: { ...mqtt, url: brokerUrl },
       directory,
@@ -85,6 +91,11 @@ async function start(
       homeAssistant,
     },
   );
+  const publisher = new ListPublisher(tags, bridge.context);
+  bridge.on('session', (session) => {
+    if (config.tags.from === undefined) publisher.attach(session);
+    else followList(tags, config.tags.from, topics, session);
+  });
   if (config.metrics) {
     const { serveMetrics } = await import('./metrics.js');
     const endpoint = await serveMetrics(config.metrics, bridge, directory);
@@ -94,6 +105,15 @@ async function start(
   onStop(() => bridge.stop());
   await bridge.start();
   return { bridge, brokerUrl };
+}
+
+function openRegistry({ name, keys, tags }: Config, directory: DataDirectory, log: Log): Promise<Registry> {
+  const verifyLink = async (url: string, keyName: string) => {
+    const key = findKey(keys, keyName);
+    // Loaded on first use, which keeps AES out of most daemons' memory.
+    return (await import('../type4/signed-link.js')).verifySignedLink(url, key);
+  };
+  return Registry.open({ bridge: name, ...tags, verifyLink, directory, clock, log });
 }
 
 async function embedBroker({ listen, mqtt }: Config, onStop: OnStop): Promise<string> {

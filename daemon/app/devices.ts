@@ -5,7 +5,7 @@ import { parseDeviceUrl } from '../link/url.js';
 import type { Devices } from '../mqtt/context.js';
 import type { Key } from '../api/keys.js';
 import { createReader } from '../readers/index.js';
-import type { Station } from '../station/station.js';
+import type { Station, TagNames } from '../station/station.js';
 import type { AttemptLedger } from '../store/attempts.js';
 import { within } from '../config/mistake.js';
 import type { Config, ReaderSettings } from '../config/settings.js';
@@ -16,6 +16,7 @@ export interface StationContext {
   bridge: string;
   keys: Map<string, Key>;
   originalityKeys: string[];
+  tags?: TagNames;
   attempts: AttemptLedger;
   clock: Clock;
   log: Log;

@@ -67,7 +67,14 @@ async function readTls({ rejectUnauthorized = true, serverName, alpn, ...files }
       `"mqtt.tls" needs a certificate and its own key, without a passphrase (${messageOf(error)}).`,
     );
   }
-  return { ca, cert, key, rejectUnauthorized, ...(serverName && { serverName }), ...(alpn && { alpn }) };
+  return {
+    ca,
+    cert,
+    key,
+    rejectUnauthorized,
+    ...(serverName && { servername: serverName }),
+    ...(alpn && { ALPNProtocols: [alpn] }),
+  };
 }
 
 function readPem(path: string | undefined, folder: string): string | undefined {

@@ -60,13 +60,26 @@ export function readSecret(
   field: string,
   where: ConfigOrigin,
 ): string | undefined {
-  if (typeof secret !== 'object') return secret;
-  const { env, file } = secret;
+  if (secret === undefined) return undefined;
   return within(`"${field}"`, () => {
-    if (env !== undefined && file === undefined) return fromVariable(env, where.env);
-    if (file !== undefined && env === undefined) return fromFile(absolutePath(file, where.folder));
+    if (typeof secret === 'string') return withoutVariable(secret);
+    const { env, file, text } = secret;
+    if (Object.keys(secret).length === 1) {
+      if (env !== undefined) return fromVariable(env, where.env);
+      if (file !== undefined) return fromFile(absolutePath(file, where.folder));
+      if (text !== undefined) return text;
+    }
     throw mistake('Give either {env: NAME} or {file: PATH}.');
   });
+}
+
+/** Shells and Compose files fill in `${NAME}`. Taken as it is, it would be a secret that anyone can guess. */
+function withoutVariable(text: string): string {
+  if (!/\$\{[A-Za-z_]\w*(?::[^}]*|[-?=][^}]*)?\}/.test(text)) return text;
+  throw mistake(
+    'A config does not fill in ${NAME}. To read an environment variable, write {env: NAME}. If tags or a login ' +
+      'were set up with that literal text, keep it by writing {text: "${NAME}"}, spelt as it is now.',
+  );
 }
 
 function fromVariable(name: string, env: NodeJS.ProcessEnv): string {

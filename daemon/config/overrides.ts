@@ -15,6 +15,7 @@ export interface Override {
 type Section = 'mqtt' | 'listen' | 'homeAssistant' | 'web' | 'metrics' | 'log';
 
 const asText = (text: string): unknown => text;
+const asLiteral = (text: string) => ({ text });
 const asNumber = (text: string) => (/^\d+$/.test(text) ? Number(text) : text);
 const asBoolean = (text: string) =>
   /^(true|1)$/i.test(text) ? true : /^(false|0)$/i.test(text) ? false : text;
@@ -76,9 +77,9 @@ export const overrides: Override[] = [
   { option: 'web', apply: webAddress },
   setting('broker', 'mqtt', 'url'),
   // These three have no flag, because any user of the machine can read a command line.
-  setting('mqttUsername', 'mqtt', 'username'),
-  setting('mqttPassword', 'mqtt', 'password'),
-  setting('webPassword', 'web', 'password'),
+  setting('mqttUsername', 'mqtt', 'username', asLiteral),
+  setting('mqttPassword', 'mqtt', 'password', asLiteral),
+  setting('webPassword', 'web', 'password', asLiteral),
   setting('baseTopic', 'mqtt', 'baseTopic'),
   setting('listenHost', 'listen', 'host'),
   setting('listenPort', 'listen', 'port', asNumber),

@@ -38,6 +38,8 @@ export interface StationOptions extends TaskRules {
   tags?: TagNames | undefined;
   /** In milliseconds: see `Presence`. */
   leaveAfter?: number | undefined;
+  /** The key's name, for the status. The drivers use it. */
+  autoKey?: string | undefined;
   simulated?: boolean | undefined;
   clock: Clock;
   log: Log;
@@ -80,7 +82,7 @@ export class Station
   }
 
   get status(): ReaderStatus {
-    const { allow, readOnly, simulated } = this.options;
+    const { allow, autoKey, readOnly, simulated } = this.options;
     const state = this.#info
       ? ({ state: 'online', model: this.#info.model } as const)
       : ({ state: 'offline', error: this.#offline ?? 'Waiting for the reader.' } as const);
@@ -94,6 +96,7 @@ export class Station
       ...state,
       tags,
       allow: [...allow],
+      ...(autoKey && { autoKey }),
       ...(readOnly && { readOnly }),
       waiting: waiting.length,
       ...(commands.length > 0 && { commands }),
@@ -230,6 +233,8 @@ export class Station
     const about = this.#describe(tap);
     this.#announce({ event: 'arrived', ...about, ...tap.findings, ...(claimed && { claimed }) });
     this.options.tags?.noteTap(about);
+    const { uid, chip, tag } = about;
+    this.options.log.info({ uid, chip, name: tag?.name, active: tag?.active }, 'Tag arrived');
   }
 
   #left(tap: Tap, reason?: 'reader-offline'): void {

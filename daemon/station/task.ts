@@ -3,6 +3,7 @@ import type { Accepted } from '../api/device.js';
 import { changesTag, OPS } from '../api/ops.js';
 import { failure, success } from '../api/outcome.js';
 import type { DryRun, Result } from '../api/results.js';
+import { commandWarnings } from '../api/warnings.js';
 import { normalHex } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import { hasRandomUid, unsupportedCard } from './card-family.js';
@@ -95,7 +96,7 @@ export class Task {
     let stoppedBy: unknown;
     for (const [index, step] of this.#steps.entries()) {
       const named = { id: step.id ?? `${command.id}/${index}`, op: step.op };
-      const warnings: string[] = [];
+      const warnings = commandWarnings(step);
       const context = {
         index,
         permission: this.#permission(step, wasThere),
