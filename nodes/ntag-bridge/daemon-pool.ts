@@ -7,7 +7,7 @@ import { SIMULATOR } from './settings.js';
 import { Supervisor } from './supervisor.js';
 
 /** How long an unused daemon waits for flows that a deploy never starts. */
-const LONGEST_DEPLOY = 5000;
+const LONGEST_DEPLOY_MS = 5000;
 
 interface Entry {
   config: string;
@@ -48,7 +48,7 @@ export class DaemonPool {
         if (entry.users.size > 0) return;
         if (removed || !this.#deploying) return this.#stop(entry);
         clearTimeout(this.#sweepTimer);
-        this.#sweepTimer = setTimeout(() => void this.#stopUnused(), LONGEST_DEPLOY);
+        this.#sweepTimer = setTimeout(() => void this.#stopUnused(), LONGEST_DEPLOY_MS);
       },
     };
   }

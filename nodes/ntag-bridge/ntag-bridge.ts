@@ -62,7 +62,7 @@ function follow({ supervisor }: Lease, bridge: Bridge, node: Node): void {
   else if (supervisor.problem) down(supervisor.problem);
 }
 
-/** A status has room for a few words only, so the whole cause and cure go to the debug sidebar, once. */
+/** A status has room for a few words only, so the whole cause and fix go to the debug sidebar, once. */
 function logProblems(node: Node, bridge: Bridge): void {
   let logged: string | undefined;
   bridge.on('availability', () => {

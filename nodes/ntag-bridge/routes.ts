@@ -14,8 +14,8 @@ import { parseSelector, type Selector, selects } from '../shared/selector.js';
 import { remoteOptions } from './remote.js';
 import { DEFAULTS } from './settings.js';
 
-const TIME_TO_TAP = 30_000;
-const TIME_FOR_STATUS = 1500;
+const TAP_TIMEOUT_MS = 30_000;
+const STATUS_TIMEOUT_MS = 1500;
 
 export function addRoutes(RED: NodeAPI): void {
   const mayRead = RED.auth.needsPermission('ntag-bridge.read');
@@ -59,7 +59,7 @@ export function addRoutes(RED: NodeAPI): void {
       try {
         await client.ready();
         // Some brokers are slow with their retained messages.
-        const signal = AbortSignal.timeout(TIME_FOR_STATUS);
+        const signal = AbortSignal.timeout(STATUS_TIMEOUT_MS);
         while (client.directory.bridges().length === 0 && !signal.aborted) {
           await once(client, 'status', { signal }).catch(() => undefined);
         }
@@ -100,7 +100,7 @@ function nextTap(bridge: Bridge, selector: Selector, gone: AbortSignal): Promise
       }
     };
     const giveUp = () => finish({});
-    const timer = setTimeout(giveUp, TIME_TO_TAP);
+    const timer = setTimeout(giveUp, TAP_TIMEOUT_MS);
     bridge.on('tag', hear).on('close', giveUp);
     gone.addEventListener('abort', giveUp);
   });

@@ -7,16 +7,16 @@ import type { ClientOptions } from '../../daemon/client/client.js';
 import type { ConfigFile } from '../../daemon/api/config.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import { pause, systemClock } from '../../daemon/base/clock.js';
-import { readLogLine } from './daemon-log.js';
+import { fieldsOf } from '../../daemon/base/json.js';
 
 const PROGRAM = fileURLToPath(new URL('../../daemon/cli/main.js', import.meta.url));
-const FIRST_RETRY = 250;
-const LONGEST_RETRY = 30_000;
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 30_000;
 /** A daemon that ran this long was healthy, so the next retry is quick again. */
-const HEALTHY_RUN = 10_000;
+const HEALTHY_RUN_MS = 10_000;
 /** Node-RED gives a node 15 s to close. */
-const TIME_TO_STOP = 8000;
-const LONGEST_REASON = 2000;
+const STOP_TIMEOUT_MS = 8000;
+const MAX_REASON_LENGTH = 2000;
 
 interface SupervisorEvents {
   up: [connection: ClientOptions];
@@ -49,22 +49,22 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
     this.#stopping.abort();
     // Closing the channel asks for a clean stop on every system; on Windows a signal would cut a write short.
     if (this.#child?.connected) this.#child.disconnect();
-    const timer = setTimeout(() => this.#child?.kill('SIGKILL'), TIME_TO_STOP);
+    const timer = setTimeout(() => this.#child?.kill('SIGKILL'), STOP_TIMEOUT_MS);
     await this.#running;
     clearTimeout(timer);
   }
 
   async #keepRunning(): Promise<void> {
     const stopped = () => this.#stopping.signal.aborted;
-    for (let retry = FIRST_RETRY; !stopped(); retry = Math.min(retry * 2, LONGEST_RETRY)) {
+    for (let retryMs = FIRST_RETRY_MS; !stopped(); retryMs = Math.min(retryMs * 2, LONGEST_RETRY_MS)) {
       const started = systemClock.elapsed();
       const reason = await this.#runOnce().catch((error: unknown) => NtagError.from(error).message);
       this.connection = undefined;
       if (stopped()) return;
-      if (systemClock.elapsed() - started > HEALTHY_RUN) retry = FIRST_RETRY;
+      if (systemClock.elapsed() - started > HEALTHY_RUN_MS) retryMs = FIRST_RETRY_MS;
       this.problem = new NtagError('READER_OFFLINE', reason);
       this.emit('down', this.problem);
-      await pause(systemClock, retry, this.#stopping.signal);
+      await pause(systemClock, retryMs, this.#stopping.signal);
     }
   }
 
@@ -72,18 +72,18 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
   async #runOnce(): Promise<string> {
     const login = { username: 'node-red', password: randomBytes(24).toString('hex') };
     const child = (this.#child = launch({ ...this.config, mqtt: login }));
-    let lastWords = '';
+    let exitReason = '';
     const lines = child.stderr && createInterface(child.stderr);
     lines?.on('line', (line) => {
       const { text, fatal } = readLogLine(line);
-      if (fatal) lastWords = `${lastWords} ${text}`.trim().slice(0, LONGEST_REASON);
+      if (fatal) exitReason = `${exitReason} ${text}`.trim().slice(0, MAX_REASON_LENGTH);
       else if (text) this.emit('warning', text);
     });
     child.on('message', ({ ready }: { ready?: { brokerUrl: string; bridge: string } }) => {
       if (!ready || this.#stopping.signal.aborted) return;
       this.connection = { url: ready.brokerUrl, bridge: ready.bridge, ...login };
       this.problem = undefined;
-      lastWords = '';
+      exitReason = '';
       this.emit('up', this.connection);
     });
 
@@ -94,7 +94,7 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
       }),
       new Promise((resolve) => (lines ? lines.on('close', resolve) : resolve(undefined))),
     ]);
-    return lastWords || `The daemon ended (${ending}), and is being restarted.`;
+    return exitReason || `The daemon ended (${ending}), and is being restarted.`;
   }
 }
 
@@ -112,4 +112,12 @@ function launch(config: ConfigFile): ChildProcess {
     execArgv: [],
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
   });
+}
+
+/** A line of the daemon's stderr. Its log is JSON; anything else is the reason why it exits. */
+function readLogLine(line: string): { text: string; fatal: boolean } {
+  const { msg, reason, error } = fieldsOf(line);
+  if (typeof msg !== 'string')
+    return { text: line.replace(/^ntag2mqtt: /, '').trim(), fatal: line.trim() !== '' };
+  return { text: [msg, reason ?? error].filter((part) => typeof part === 'string').join(': '), fatal: false };
 }

@@ -2,8 +2,8 @@ import type { NodeAPI } from 'node-red';
 import { NtagError } from '../../daemon/base/errors.js';
 import { isObject } from '../../daemon/base/json.js';
 import { registerNode } from '../shared/controller.js';
-import { isTimely } from '../shared/listener.js';
-import { parseSelector, type Selector, selects } from '../shared/selector.js';
+import { onInput } from '../shared/input.js';
+import { isTimely, parseSelector, type Selector, selects } from '../shared/selector.js';
 import { DEFAULTS } from './settings.js';
 
 export default function register(RED: NodeAPI): void {
@@ -21,7 +21,7 @@ export default function register(RED: NodeAPI): void {
       node.send({ topic: detector, payload: { ...event }, ntag: { bridge, detector } });
     });
 
-    controller.onInput(async (input) => {
+    onInput(controller, async (input) => {
       const op = await input.value('command');
       if (op !== 'sleep' && op !== 'wake') {
         throw new NtagError('BAD_REQUEST', 'Send this node "sleep" or "wake".');

@@ -1,10 +1,10 @@
+import { LRUCache } from 'lru-cache';
 import type { NodeMessage } from 'node-red';
 import type { ArrivedEvent, LeftEvent, TagEvent } from '../../daemon/api/events.js';
 import { MAX_TIMEOUT } from '../../daemon/api/limits.js';
 import { systemClock } from '../../daemon/base/clock.js';
-import { RecentMap } from '../../daemon/base/recent-map.js';
 import type { Controller } from '../shared/controller.js';
-import { isTimely } from '../shared/listener.js';
+import { isTimely } from '../shared/selector.js';
 import { choose, isBlank, parseUids, wholeNumber } from '../shared/properties.js';
 import { MATCHERS, textsOf } from './content.js';
 import type { InSettings } from './settings.js';
@@ -18,8 +18,8 @@ export interface Passed {
 
 /** Decides which events fire. A tag's `left` follows the verdict on its arrival, so that they come in pairs. */
 export class TapFilter {
-  readonly #present = new RecentMap<Passed | undefined>(REMEMBERED_TAGS);
-  readonly #lastFired = new RecentMap<number>(REMEMBERED_TAGS);
+  readonly #present = new LRUCache<string, Passed | false>({ max: REMEMBERED_TAGS });
+  readonly #lastFired = new LRUCache<string, number>({ max: REMEMBERED_TAGS });
 
   constructor(private readonly controller: Controller<InSettings>) {}
 
@@ -32,7 +32,7 @@ export class TapFilter {
   async #arrived(event: ArrivedEvent, msg: NodeMessage, place: string): Promise<Passed | undefined> {
     const { originality, skipClaimed } = this.controller.settings;
     // Set first, so that an arrival whose filter throws counts as refused.
-    this.#present.set(place, undefined);
+    this.#present.set(place, false);
     const passes =
       !(skipClaimed && event.claimed) &&
       (!originality || event.originality === originality) &&
@@ -40,12 +40,12 @@ export class TapFilter {
       (await this.#fitsContent(event, msg)) &&
       (await this.#hasCooledDown(event, msg));
     if (passes) this.#present.set(place, { content: textsOf(event.ndef)[0] ?? null });
-    return this.#present.get(place);
+    return this.#present.get(place) || undefined;
   }
 
   async #left(event: LeftEvent, msg: NodeMessage, place: string): Promise<Passed | undefined> {
     const { settings } = this.controller;
-    const arrival = this.#present.get(place);
+    const arrival = this.#present.get(place) || undefined;
     if (this.#present.delete(place)) return isTimely(event, settings) ? arrival : undefined;
     // It arrived before a deploy, or at another instance. It passes if what `left` tells is enough to say so.
     const decidable = settings.contentMatch === 'any' && !settings.originality;

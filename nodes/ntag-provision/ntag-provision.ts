@@ -6,10 +6,11 @@ import { Ledger } from '../../daemon/provision/ledger.js';
 import type { Progress } from '../../daemon/provision/progress.js';
 import { summarize, summarizeDryRun } from '../../daemon/provision/words.js';
 import { registerNode } from '../shared/controller.js';
+import { onInput } from '../shared/input.js';
 import { choose, parseUid } from '../shared/properties.js';
 import { parseSelector } from '../shared/selector.js';
 import { loadJob, type ProvisionInput } from './job.js';
-import { runInNode } from './session.js';
+import { runInNode } from './run.js';
 import { DEFAULTS } from './settings.js';
 
 export default function (RED: NodeAPI): void {
@@ -35,7 +36,7 @@ export default function (RED: NodeAPI): void {
         sendSummary(input, await withLedger(input, (ledger) => ledger.discard(uid)));
       },
     };
-    controller.onInput(async (input) => {
+    onInput(controller, async (input) => {
       await choose(actions, (input.msg.action as string | undefined) ?? 'start', 'msg.action')(input);
     });
   });

@@ -1,7 +1,7 @@
 import { registerEditor } from '../shared/editor/register.js';
 import { insist, isSelector } from '../shared/editor/rules.js';
 import { parseUid, wholeNumber } from '../shared/properties.js';
-import { ACTIONS, DEFAULTS, MAX_DURATION } from './settings.js';
+import { ACTIONS, DEFAULTS, MAX_DURATION_MS } from './settings.js';
 
 const actions: Partial<Record<string, { label: string }>> = ACTIONS;
 
@@ -11,7 +11,7 @@ registerEditor('ntag-sim', {
     reader: isSelector,
     uid: (value) => insist(value === '' || parseUid(value).length === 14, "An NTAG's UID has 7 bytes."),
     duration: (value) =>
-      insist(wholeNumber(value, 'The duration', MAX_DURATION) !== 0, 'Give at least 1 ms.'),
+      insist(wholeNumber(value, 'The duration', MAX_DURATION_MS) !== 0, 'Give at least 1 ms.'),
   },
   label: ({ action }) => actions[action]?.label ?? 'simulate',
 });

@@ -5,10 +5,10 @@ import type { SimCommand } from '../../daemon/api/sim.js';
 import { validateCommand } from '../../daemon/api/validate.js';
 import { recordsFrom } from '../ntag-write/content.js';
 import { registerNode } from '../shared/controller.js';
-import type { Input } from '../shared/input.js';
+import { type Input, onInput } from '../shared/input.js';
 import { isBlank, parseUid, wholeNumber } from '../shared/properties.js';
 import { parseSelector } from '../shared/selector.js';
-import { ACTIONS, DEFAULTS, MAX_DURATION, type SimSettings } from './settings.js';
+import { ACTIONS, DEFAULTS, MAX_DURATION_MS, type SimSettings } from './settings.js';
 
 export default function register(RED: NodeAPI): void {
   registerNode(RED, 'ntag-sim', { defaults: DEFAULTS }, (controller) => {
@@ -16,7 +16,7 @@ export default function register(RED: NodeAPI): void {
     const selector = parseSelector(settings.reader);
     controller.watch('sim', selector);
 
-    controller.onInput(async (input) => {
+    onInput(controller, async (input) => {
       const command = validateCommand('sim', await commandFor(input));
       const words = ACTIONS[command.op];
       const { data, address, uid, chip } = await status.during(
@@ -47,7 +47,7 @@ async function commandFor(input: Input<SimSettings>): Promise<unknown> {
   const records = isBlank(settings.content) ? undefined : recordsFrom(await input.required('content'));
   const tag = { op, uid, chip: settings.chip || undefined, records };
   if (op === 'place') return tag;
-  return { ...tag, duration: wholeNumber(await input.value('duration'), 'The duration', MAX_DURATION) };
+  return { ...tag, duration: wholeNumber(await input.value('duration'), 'The duration', MAX_DURATION_MS) };
 }
 
 function isAction(value: unknown): value is SimCommand['op'] {

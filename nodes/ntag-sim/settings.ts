@@ -13,7 +13,7 @@ export const DEFAULTS = {
 };
 export type SimSettings = typeof DEFAULTS;
 
-export const MAX_DURATION = 60_000;
+export const MAX_DURATION_MS = 60_000;
 
 /** What each action is called on the node, while it runs, and when it is done. */
 export const ACTIONS = {

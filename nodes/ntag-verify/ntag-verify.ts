@@ -3,7 +3,7 @@ import { isObject } from '../../daemon/base/json.js';
 import type { DataOf } from '../../daemon/api/results.js';
 import { registerNode } from '../shared/controller.js';
 import { dataPath } from '../shared/data-dir.js';
-import type { Input } from '../shared/input.js';
+import { type Input, onInput } from '../shared/input.js';
 import { runOnTag } from '../shared/operation.js';
 import { choose, parseUid } from '../shared/properties.js';
 import { parseSelector } from '../shared/selector.js';
@@ -55,7 +55,7 @@ export default function register(RED: NodeAPI): void {
         controller.closed,
       );
 
-      controller.onInput(async (input) => {
+      onInput(controller, async (input) => {
         const { msg } = input;
         if (msg.reset) {
           await seen.forget(msg.reset === true ? undefined : parseUid(msg.reset));

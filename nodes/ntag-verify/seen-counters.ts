@@ -1,18 +1,20 @@
 import { mkdir, readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { LRUCache } from 'lru-cache';
 import writeFileAtomic from 'write-file-atomic';
 import { messageOf, NtagError } from '../../daemon/base/errors.js';
 import { fieldsOf } from '../../daemon/base/json.js';
-import { RecentMap } from '../../daemon/base/recent-map.js';
 
 const FORMAT = 1;
 const REMEMBERED_TAGS = 10_000;
+
+type Counters = LRUCache<string, number>;
 
 const inUse = new Map<string, { counters: SeenCounters; users: number }>();
 
 /** The highest counter of each tag, in a file of its own, since Node-RED's context is lost on a restart by default. */
 export class SeenCounters {
-  #loading: Promise<RecentMap<number>> | undefined;
+  #loading: Promise<Counters> | undefined;
   #lastSave: Promise<unknown> = Promise.resolve();
   #nextSave: Promise<void> | undefined;
 
@@ -30,7 +32,7 @@ export class SeenCounters {
   /** A fresh counter is on the disk before this resolves. */
   async check(uid: string, counter: number): Promise<{ replay: boolean; lastCounter: number | null }> {
     const seen = await this.#seen();
-    const lastCounter = seen.get(uid) ?? null;
+    const lastCounter = seen.peek(uid) ?? null;
     const replay = lastCounter !== null && counter <= lastCounter;
     if (!replay) await this.#save(seen.set(uid, counter));
     return { replay, lastCounter };
@@ -45,7 +47,7 @@ export class SeenCounters {
   }
 
   /** A file that cannot be used is tried again at the next message, so that mending it needs no restart. */
-  #seen(): Promise<RecentMap<number>> {
+  #seen(): Promise<Counters> {
     return (this.#loading ??= load(this.path).catch((error: unknown) => {
       this.#loading = undefined;
       throw error;
@@ -53,7 +55,7 @@ export class SeenCounters {
   }
 
   /** Changes made during one write all go into the next. */
-  #save(seen: RecentMap<number>): Promise<void> {
+  #save(seen: Counters): Promise<void> {
     this.#nextSave ??= this.#lastSave.then(() => {
       this.#nextSave = undefined;
       return store(this.path, seen);
@@ -63,8 +65,8 @@ export class SeenCounters {
   }
 }
 
-async function load(path: string): Promise<RecentMap<number>> {
-  const seen = new RecentMap<number>(REMEMBERED_TAGS);
+async function load(path: string): Promise<Counters> {
+  const seen = new LRUCache<string, number>({ max: REMEMBERED_TAGS });
   const text = await readFile(path, 'utf8').catch((error: unknown) => {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw new NtagError('INTERNAL', `The seen counters cannot be read: ${messageOf(error)}`);
@@ -81,10 +83,10 @@ async function load(path: string): Promise<RecentMap<number>> {
   return seen;
 }
 
-async function store(path: string, seen: RecentMap<number>): Promise<void> {
+async function store(path: string, seen: Counters): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
-    await writeFileAtomic(path, JSON.stringify({ format: FORMAT, counters: [...seen] }));
+    await writeFileAtomic(path, JSON.stringify({ format: FORMAT, counters: [...seen.rentries()] }));
   } catch (error) {
     throw new NtagError(
       'INTERNAL',

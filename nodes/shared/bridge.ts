@@ -1,4 +1,5 @@
 import { EventEmitter, once } from 'node:events';
+import { LRUCache } from 'lru-cache';
 import type { Node, NodeAPI } from 'node-red';
 import { Client, type ClientOptions, type Command, type ResultOf } from '../../daemon/client/client.js';
 import { type DeviceEntry, pathOf } from '../../daemon/client/directory.js';
@@ -7,11 +8,10 @@ import type { FieldEvent, TagEvent } from '../../daemon/api/events.js';
 import { failure } from '../../daemon/api/outcome.js';
 import type { Result } from '../../daemon/api/results.js';
 import type { DeviceAddress, DeviceKind } from '../../daemon/api/topics.js';
-import { RecentMap } from '../../daemon/base/recent-map.js';
 import type { Selector } from './selector.js';
 
 /** How long after the first attempt to connect a device may take to come online. */
-const WARM_UP = 5000;
+const WARM_UP_MS = 5000;
 const REMEMBERED_DEVICES = 10_000;
 
 export interface BridgeEvents {
@@ -31,7 +31,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
   client: Client | undefined;
   /** Why there is no connection. Undefined while connected, and until the first attempt has ended. */
   problem: NtagError | undefined;
-  readonly #states = new RecentMap<string>(REMEMBERED_DEVICES);
+  readonly #states = new LRUCache<string, string>({ max: REMEMBERED_DEVICES });
   #warmingUp = true;
   #warmUpTimer: NodeJS.Timeout | undefined;
   #closingClients: Promise<unknown> = Promise.resolve();
@@ -114,7 +114,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
   #settle(problem: NtagError | undefined): void {
     this.problem = problem;
     this.#states.clear();
-    this.#warmUpTimer ??= setTimeout(() => this.#endWarmUp(), WARM_UP);
+    this.#warmUpTimer ??= setTimeout(() => this.#endWarmUp(), WARM_UP_MS);
     this.#changed(true);
   }
 

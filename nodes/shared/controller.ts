@@ -3,10 +3,9 @@ import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
 import { messageOf, NtagError } from '../../daemon/base/errors.js';
 import type { DeviceKind } from '../../daemon/api/topics.js';
 import { type Bridge, type BridgeEvents, findBridge } from './bridge.js';
-import { Input } from './input.js';
 import { asPasswords, isBlank, withDefaults } from './properties.js';
 import type { Selector } from './selector.js';
-import { offline, StatusLine, troubleWith } from './status.js';
+import { offline, StatusLine, offlineStatus } from './status.js';
 
 export type Credentials = Partial<Record<string, string>>;
 
@@ -15,7 +14,7 @@ export type TypedProperty<Settings> = {
   [Name in keyof Settings & string]: `${Name}Type` extends keyof Settings ? Name : never;
 }[keyof Settings & string];
 
-/** What every node has in common: its settings, bridge and status, and the way from input to output. */
+/** What every node has in common: its settings, bridge and status. */
 export class Controller<Settings extends { bridge: string }> {
   readonly status: StatusLine;
   readonly #closing = new AbortController();
@@ -50,28 +49,22 @@ export class Controller<Settings extends { bridge: string }> {
     return (this.node.credentials as Credentials | undefined)?.[name] || undefined;
   }
 
-  /** Whatever the handler throws goes to Catch nodes with its code, and to the status. */
-  onInput(handle: (input: Input<Settings>) => Promise<void>): void {
-    this.node.on('input', (msg, send, done) => {
-      const work = handle(new Input(this, msg, send)).then(
-        () => done(),
-        (thrown: unknown) => done(this.#failed(thrown)),
-      );
-      this.#work.add(work);
-      void work.finally(() => this.#work.delete(work));
-    });
+  /** The node does not finish closing before this work has ended. */
+  track(work: Promise<unknown>): void {
+    this.#work.add(work);
+    void work.finally(() => this.#work.delete(work));
   }
 
   /** Reports a failure that no input caused. */
   report(thrown: unknown, msg: NodeMessage = {}): void {
-    this.node.error(this.#failed(thrown), msg);
+    this.node.error(this.showFailure(thrown), msg);
   }
 
   /** Keeps the status in step with the selected devices. */
   watch(kind: DeviceKind, selector: Selector): void {
     const bridge = this.#bridge;
     const update = () =>
-      this.status.connection(bridge ? troubleWith(bridge, kind, selector) : offline('no bridge is chosen'));
+      this.status.connection(bridge ? offlineStatus(bridge, kind, selector) : offline('no bridge is chosen'));
     this.listen('availability', update);
     update();
   }
@@ -113,7 +106,8 @@ export class Controller<Settings extends { bridge: string }> {
     return this.evaluate(settings[name], String(settings[`${name}Type`]), msg, name);
   }
 
-  #failed(thrown: unknown): NtagError {
+  /** Puts a failure in the status, and gives it in the form that Catch nodes take. */
+  showFailure(thrown: unknown): NtagError {
     const error = NtagError.from(thrown);
     if (!this.closed.aborted) this.status.failed(error);
     // Catch nodes pass on the code and the cause, and nothing else.

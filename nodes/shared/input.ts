@@ -53,3 +53,14 @@ export class Input<Settings extends { bridge: string }> {
     return { ...result, address };
   }
 }
+
+/** Whatever the handler throws goes to Catch nodes with its code, and to the status. */
+export function onInput<Settings extends { bridge: string }>(
+  controller: Controller<Settings>,
+  handle: (input: Input<Settings>) => Promise<void>,
+): void {
+  controller.node.on('input', (msg, send, done) => {
+    const fail = (thrown: unknown) => done(controller.showFailure(thrown));
+    controller.track(handle(new Input(controller, msg, send)).then(() => done(), fail));
+  });
+}

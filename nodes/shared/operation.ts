@@ -2,8 +2,8 @@ import type { NodeAPI } from 'node-red';
 import type { ReaderCommand } from '../../daemon/api/commands.js';
 import { MAX_TIMEOUT } from '../../daemon/api/limits.js';
 import { type NodeKind, registerNode } from './controller.js';
-import { throwWithCure } from './cures.js';
-import type { Input } from './input.js';
+import { throwWithHint } from './error-hints.js';
+import { type Input, onInput } from './input.js';
 import { wholeNumber } from './properties.js';
 import { forgetSecrets, type Source, tagKey } from './secrets.js';
 import { parseSelector } from './selector.js';
@@ -33,7 +33,7 @@ export function registerOperation<Settings extends OperationSettings>(
 ): void {
   const credentials = [...OPERATION_CREDENTIALS, ...(operation.credentials ?? [])];
   registerNode(RED, type, { defaults: operation.defaults, credentials }, (controller) => {
-    controller.onInput(async (input) => {
+    onInput(controller, async (input) => {
       const data = await runOnTag(input, operation);
       controller.status.done('plan' in data ? 'done (dry run)' : 'done');
       input.send(input.msg);
@@ -54,7 +54,7 @@ export async function runOnTag<Settings extends OperationSettings>(
   const waiting = `waiting for ${command.uid ?? 'a tag'}`;
   const answer = await controller.status
     .during(waiting, input.request('reader', selector, command))
-    .catch(throwWithCure);
+    .catch(throwWithHint);
   const { address, uid, chip = null, data } = answer;
   msg.payload = data;
   msg.ntag = { bridge: address.bridge, reader: address.name, uid, chip };

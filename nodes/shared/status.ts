@@ -44,10 +44,10 @@ export class StatusLine {
   }
 
   /** What is wrong with the connection, or undefined when nothing is. */
-  connection(trouble: NodeStatus | undefined): void {
+  connection(problem: NodeStatus | undefined): void {
     // An error from the time offline says nothing about now.
-    if (this.#connection && !trouble) this.#outcome = READY;
-    this.#connection = trouble;
+    if (this.#connection && !problem) this.#outcome = READY;
+    this.#connection = problem;
     this.#draw();
   }
 
@@ -62,7 +62,7 @@ export class StatusLine {
 }
 
 /** Why none of the selected devices can be used, if that is so. */
-export function troubleWith(bridge: Bridge, kind: DeviceKind, selector: Selector): NodeStatus | undefined {
+export function offlineStatus(bridge: Bridge, kind: DeviceKind, selector: Selector): NodeStatus | undefined {
   if (bridge.problem) return offline(bridge.problem.message);
   if (!bridge.connected) return { fill: 'yellow', shape: 'ring', text: 'connecting' };
   const devices = bridge.devices(kind).filter((device) => selects(selector, device.bridge, device.name));

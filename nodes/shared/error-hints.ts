@@ -1,6 +1,6 @@
 import { type ErrorCode, NtagError } from '../../daemon/base/errors.js';
 
-const CURES: Partial<Record<ErrorCode, string>> = {
+const FIXES: Partial<Record<ErrorCode, string>> = {
   AUTH_REQUIRED: 'set "Tag password" in this node',
   CONFIRM_REQUIRED: 'tick "Confirm" in this node',
   COUNTER_DISABLED: 'switch "Tap counter" on with an ntag config node',
@@ -8,9 +8,9 @@ const CURES: Partial<Record<ErrorCode, string>> = {
   NOT_ALLOWED: 'tick "Allow irreversible changes" in the bridge, if it is a local one',
 };
 
-/** The daemon gives its cures as fields and flags, which a flow's author never sees. */
-export function throwWithCure(thrown: unknown): never {
+/** The daemon gives its fixes as fields and flags, which a flow's author never sees. */
+export function throwWithHint(thrown: unknown): never {
   const { code, message, details } = NtagError.from(thrown);
-  const cure = CURES[code];
-  throw cure ? new NtagError(code, `${message} In Node-RED, ${cure}.`, details) : thrown;
+  const fix = FIXES[code];
+  throw fix ? new NtagError(code, `${message} In Node-RED, ${fix}.`, details) : thrown;
 }
