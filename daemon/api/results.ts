@@ -3,7 +3,7 @@ import { ERROR_CODES, type ErrorInfo } from '../base/errors.js';
 import { Diagnosis } from './diagnosis.js';
 import { NdefRecord } from './records.js';
 import { Flag, Nullable } from './schema.js';
-import { ChipName, Dump, Originality, TagConfig, TagInfo } from './tag.js';
+import { ChipName, Dump, NotOnNtag424, Originality, TagConfig, TagInfo } from './tag.js';
 
 export const ErrorSchema = Type.Unsafe<ErrorInfo>(
   Type.Object({
@@ -29,14 +29,25 @@ export type Result = Static<typeof Result>;
 
 /** The `data` of any op that writes, under `dryRun`. */
 export const DryRun = Type.Object({
-  plan: Type.Array(Type.Object({ page: Type.Integer(), from: Nullable(Type.String()), to: Type.String() }), {
-    description: 'The page writes in order. Secrets are masked, and from is null where it cannot be read.',
-  }),
+  plan: Type.Array(
+    Type.Object({
+      page: NotOnNtag424(Type.Integer()),
+      part: Type.Optional(
+        Type.String({ description: 'NTAG424: the key, file or settings that would change.' }),
+      ),
+      from: Nullable(Type.String()),
+      to: Type.String(),
+    }),
+    {
+      description: 'The writes in order. Secrets are masked, and from is null where it cannot be read.',
+    },
+  ),
   irreversible: Type.Boolean(),
 });
 export type DryRun = Static<typeof DryRun>;
 
 const pagesWritten = Type.Integer({ description: 'How many pages were written.' });
+const messagePagesWritten = NotOnNtag424(pagesWritten);
 const lockedPages = Type.Array(Type.Integer());
 const retap = Type.Boolean({
   description: 'The change is sure to apply only after the tag has left the field.',
@@ -49,17 +60,17 @@ export const resultData = {
   write: Type.Object({
     bytes: Type.Integer(),
     capacity: Type.Integer(),
-    pagesWritten,
+    pagesWritten: messagePagesWritten,
     retap: Type.Optional(retap),
     tagId: Type.Optional(Type.String({ description: 'The id in a homeAssistant record.' })),
   }),
-  erase: Type.Object({ pagesWritten }),
+  erase: Type.Object({ pagesWritten: messagePagesWritten }),
   format: Type.Object({ pagesWritten }),
   readPages: Type.Object({ page: Type.Integer(), hex: Type.String() }),
   writePages: Type.Object({ pagesWritten }),
   dump: Type.Object({ dump: Type.Unsafe<Dump>(Dump) }),
   restore: Type.Object({ pagesWritten }),
-  auth: Type.Object({ pack: Type.String() }),
+  auth: Type.Object({ pack: NotOnNtag424(Type.String()) }),
   protect: Type.Object({ config: TagConfig, retap }),
   unprotect: Type.Object({ config: TagConfig, retap }),
   counter: Type.Object({ counter: Type.Integer() }),

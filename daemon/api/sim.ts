@@ -2,7 +2,7 @@
 import Type, { type Static } from 'typebox';
 import { NdefRecord } from './records.js';
 import { Closed, CommandId, Flag, Nullable, TaggedUnion, Uid } from './schema.js';
-import { Ntag21xName, Dump } from './tag.js';
+import { ChipName, Dump } from './tag.js';
 
 const id = Type.Optional(CommandId);
 const duration = Type.Optional(
@@ -11,7 +11,7 @@ const duration = Type.Optional(
 
 const whichTag = {
   uid: Type.Optional(Uid),
-  chip: Type.Optional(Ntag21xName),
+  chip: Type.Optional(ChipName),
   records: Type.Optional(
     Type.Array(NdefRecord, {
       description:
@@ -19,6 +19,9 @@ const whichTag = {
     }),
   ),
   dump: Type.Optional(Dump),
+  clone: Flag(
+    'Use a copy of that NTAG424 in its place, with the same UID, signature and last link, but none of its keys.',
+  ),
 };
 export const WhichTag = Type.Object(whichTag);
 export type WhichTag = Static<typeof WhichTag>;
@@ -62,8 +65,9 @@ export const SimStatus = Type.Object({
   tags: Type.Array(
     Type.Object({
       uid: Type.String(),
-      chip: Nullable(Ntag21xName),
+      chip: Nullable(ChipName),
       placed: Type.Boolean(),
+      clone: Flag('What is on the reader is its clone.'),
       wired: Flag('Its FD pin is wired to the simulated field detector.'),
     }),
     { description: 'The shelf: every simulated tag. Each keeps its memory until the daemon stops.' },

@@ -1,5 +1,5 @@
 // What the public interface says about a tag.
-import Type, { type Static } from 'typebox';
+import Type, { type Static, type TSchema } from 'typebox';
 import { Closed, Flag, Hex, Nullable, Page, Uid } from './schema.js';
 
 const NTAG21X = ['NTAG210', 'NTAG212', 'NTAG213', 'NTAG215', 'NTAG216', 'NTAG213F', 'NTAG216F'] as const;
@@ -10,6 +10,14 @@ export type Ntag21xName = Static<typeof Ntag21xName>;
 
 export const ChipName = Type.Enum([...NTAG21X, 'NTAG424']);
 export type ChipName = Static<typeof ChipName>;
+
+/**
+ * A field that an NTAG424 leaves out. It is optional in the JSON Schema, and stays required in TypeScript, so that
+ * a program for the other chips compiles. One that may meet an NTAG424 looks at `chip` first.
+ */
+export function NotOnNtag424<Field extends TSchema>(field: Field): Field {
+  return Type.Optional(field) as unknown as Field;
+}
 
 export const Originality = Type.Enum(['genuine', 'invalid', 'unknown'], {
   description: "Whether the chip carries its maker's signature; unknown when it could not be read.",
@@ -57,10 +65,17 @@ export const TagConfig = Type.Object(
   {
     ...settings,
     mirror: Mirror,
-    protectFrom: Nullable(Type.Integer(), 'The first page that needs the password.'),
+    protectFrom: NotOnNtag424(Nullable(Type.Integer(), 'The first page that needs the password.')),
     access: Access,
-    attempts: Type.Integer({ description: 'Wrong passwords before the tag blocks for ever; 0 is no limit.' }),
+    attempts: NotOnNtag424(
+      Type.Integer({ description: 'Wrong passwords before the tag blocks for ever; 0 is no limit.' }),
+    ),
     configLocked: Type.Boolean({ description: 'These settings can never change again.' }),
+    protected: Flag('NTAG424: no factory key is left, and writing needs a key.'),
+    signedLinks: Flag('NTAG424: every read gives a fresh signed link.'),
+    keyVersions: Type.Optional(
+      Type.Array(Type.Integer(), { description: 'NTAG424: of keys 0 to 4. A factory key has 0.' }),
+    ),
   },
   { description: 'A setting that the chip lacks is left out.' },
 );
@@ -76,7 +91,7 @@ export const TagInfo = Type.Object({
   ),
   userBytes: Nullable(Type.Integer(), 'The size of user memory.'),
   config: Nullable(TagConfig, 'Null when unreadable, or on a chip whose layout is not known.'),
-  lockedPages: Nullable(Type.Array(Type.Integer()), 'Null when the lock bytes are unreadable.'),
+  lockedPages: NotOnNtag424(Nullable(Type.Array(Type.Integer()), 'Null when the lock bytes are unreadable.')),
   blockLockedPages: Type.Optional(
     Nullable(
       Type.Array(Type.Integer()),

@@ -22,7 +22,7 @@ describe('Simulation', () => {
 
   it('starts with one tag of each chip on the shelf, and the NTAG213F wired', () => {
     const { tags } = simulation.status;
-    assert.equal(tags.map(({ chip }) => chip.slice(4)).join(), '210,212,213,215,216,213F,216F');
+    assert.equal(tags.map(({ chip }) => chip.slice(4)).join(), '210,212,213,215,216,213F,216F,424');
     assert.deepEqual(
       tags.filter(({ wired }) => wired).map(({ chip }) => chip),
       ['NTAG213F'],
@@ -80,7 +80,7 @@ describe('Simulation', () => {
   it('places a dump, in place of the tag with its UID', async () => {
     const pages = ['04E1412C', '124C2880', 'F6480000', 'E1103E00', '0300FE00', null];
     const result = await run({ op: 'place', dump: { format: 1, chip: 'NTAG215', counter: 7, pages } });
-    assert.deepEqual([result.uid, result.chip, simulation.status.tags.length], [UID, 'NTAG215', 7]);
+    assert.deepEqual([result.uid, result.chip, simulation.status.tags.length], [UID, 'NTAG215', 8]);
     assert.equal(simulation.shelf.find(UID).counter, 7);
   });
 

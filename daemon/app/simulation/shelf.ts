@@ -1,51 +1,51 @@
 import { normalHex } from '../../base/bytes.js';
 import type { WhichTag } from '../../api/sim.js';
 import { SimTag, type SimBoard, type SimField } from '../../sim/index.js';
-import { storeRecords, tagFromDump } from './content.js';
+import { newTag, storeRecords, tagFromDump, type AnyTag } from './content.js';
 
 const DEFAULT_CHIP = 'NTAG213';
-/** With more tags than this, the oldest that was added and is not on the reader is thrown away. */
+/** Beyond this many, the oldest tag that is no starter and is not on the reader is thrown away. */
 export const SHELF_SIZE = 256;
 
 /** Every tag of a simulation. The first one with an FD pin is wired to the board. */
 export class Shelf {
-  readonly #tags: SimTag[];
-  readonly #starters: number;
-  /** What each tag was last told to hold. */
-  readonly #given = new WeakMap<SimTag, string>();
+  readonly #tags: AnyTag[];
+  readonly #starterCount: number;
+  /** The records or dump that each tag was last given, as JSON. */
+  readonly #given = new WeakMap<AnyTag, string>();
 
   constructor(
-    tags: SimTag[],
+    tags: AnyTag[],
     private readonly field: SimField,
     private readonly board: SimBoard,
   ) {
     this.#tags = [...tags];
-    this.#starters = tags.length;
+    this.#starterCount = tags.length;
     this.#wire();
   }
 
-  get tags(): readonly SimTag[] {
+  get tags(): readonly AnyTag[] {
     return this.#tags;
   }
 
   get wired(): SimTag | undefined {
-    return this.#tags.find((tag) => tag.model.fieldDetect);
+    return this.#tags.find((tag): tag is SimTag => tag instanceof SimTag && Boolean(tag.model.fieldDetect));
   }
 
-  find(uid: string): SimTag | undefined {
+  find(uid: string): AnyTag | undefined {
     const wanted = normalHex(uid, 'The UID');
     return this.#tags.find((tag) => tag.uidHex === wanted);
   }
 
   /** The tag that a command means, made or filled as it says. New content takes the tag off the reader. */
-  take({ uid, chip, records, dump }: WhichTag, fallback?: SimTag): SimTag {
+  take({ uid, chip, records, dump }: WhichTag, fallback?: AnyTag): AnyTag {
     const dumped = dump && tagFromDump(dump, { uid, chip });
     const known = this.#lookUp(dumped?.uidHex ?? uid, chip, fallback);
     const content = (records ?? dump) && JSON.stringify([records, dump]);
     const sameChip = known && known.chip === (chip ?? known.chip);
     if (sameChip && (!content || content === this.#given.get(known))) return known;
 
-    const tag = dumped ?? (sameChip ? known : new SimTag({ chip: chip ?? DEFAULT_CHIP, uid }));
+    const tag = dumped ?? (sameChip ? known : newTag(chip ?? DEFAULT_CHIP, uid));
     if (records) storeRecords(tag, records);
     if (content) this.#given.set(tag, content);
     if (known) {
@@ -58,15 +58,15 @@ export class Shelf {
     return tag;
   }
 
-  #lookUp(uid: string | undefined, chip: string | undefined, fallback?: SimTag): SimTag | undefined {
+  #lookUp(uid: string | undefined, chip: string | undefined, fallback?: AnyTag): AnyTag | undefined {
     if (uid !== undefined) return this.find(uid);
     const ofChip = this.#tags.find((tag) => tag.chip === (chip ?? DEFAULT_CHIP));
     return chip ? ofChip : (fallback ?? ofChip ?? this.#tags[0]);
   }
 
-  #add(tag: SimTag): void {
+  #add(tag: AnyTag): void {
     const spare = this.#tags.findIndex(
-      (old, index) => index >= this.#starters && !this.field.cards.includes(old),
+      (old, index) => index >= this.#starterCount && !this.field.cards.includes(old),
     );
     if (this.#tags.length >= SHELF_SIZE && spare >= 0) this.#tags.splice(spare, 1);
     this.#tags.push(tag);

@@ -7,16 +7,8 @@ import type { SimCommand, SimDataOf, SimStatus } from '../../api/sim.js';
 import { pause, type Clock } from '../../base/clock.js';
 import type { Accepted, Device, DeviceEvents } from '../../api/device.js';
 import type { OpenPort } from '../../base/port.js';
-import {
-  isChip,
-  SimBoard,
-  SimField,
-  SimPhone,
-  SimPn532,
-  type SimCard,
-  type SimTag,
-} from '../../sim/index.js';
-import { recordsIn } from './content.js';
+import { isChip, SimBoard, SimField, SimPhone, SimPn532, type SimCard } from '../../sim/index.js';
+import { recordsIn, type AnyTag } from './content.js';
 import { Shelf } from './shelf.js';
 import { starterTags } from './starter-tags.js';
 
@@ -24,15 +16,15 @@ export interface SimulationOptions {
   name: string;
   clock: Clock;
   /** What is on the shelf at first. Default: one tag of each chip. */
-  tags?: SimTag[];
+  tags?: AnyTag[];
   timed?: boolean;
 }
 
-const DEFAULT_DURATION = 500;
+const DEFAULT_DURATION_MS = 500;
 /** A tag stays away at least this long, as in a hand, so that a reader can tell one tap from the next. */
 export const TIME_AWAY = 400;
 
-const chipOf = ({ chip }: SimTag) => (isChip(chip) ? chip : null);
+const chipOf = ({ chip }: AnyTag) => (chip === 'NTAG424' || isChip(chip) ? chip : null);
 
 /** A simulated reader and field detector, with a shelf of tags and a phone. Its commands run in order. */
 export class Simulation
@@ -50,8 +42,8 @@ export class Simulation
   readonly #liftedAt = new Map<string, number>();
   #stopping = new AbortController();
   #queue: Promise<unknown> = Promise.resolve();
-  #waiting = 0;
-  #published = '';
+  #waitingCount = 0;
+  #publishedJson = '';
 
   constructor({ name, clock, tags = starterTags(), timed }: SimulationOptions) {
     super();
@@ -75,12 +67,16 @@ export class Simulation
     const { tags, wired } = this.shelf;
     return {
       state: this.#stopping.signal.aborted ? 'offline' : 'online',
-      tags: tags.map((tag) => ({
-        uid: tag.uidHex,
-        chip: chipOf(tag),
-        placed: this.field.cards.includes(tag),
-        ...(tag === wired && { wired: true }),
-      })),
+      tags: tags.map((tag) => {
+        const placed = this.#onReader(tag);
+        return {
+          uid: tag.uidHex,
+          chip: chipOf(tag),
+          placed: placed !== undefined,
+          ...(placed && placed !== tag && { clone: true }),
+          ...(tag === wired && { wired: true }),
+        };
+      }),
     };
   }
 
@@ -98,15 +94,15 @@ export class Simulation
   }
 
   submit(command: Accepted<SimCommand>): Promise<Result> {
-    if (this.#waiting >= MAX_WAITING_COMMANDS) {
+    if (this.#waitingCount >= MAX_WAITING_COMMANDS) {
       const message = `${MAX_WAITING_COMMANDS} commands are waiting for the simulator. Send them more slowly.`;
       return Promise.resolve(failure(command, new NtagError('BUSY', message)));
     }
-    this.#waiting++;
+    this.#waitingCount++;
     const result = this.#queue
       .then(() => this.#run(command))
       .catch((error: unknown) => failure(command, error))
-      .finally(() => this.#waiting--);
+      .finally(() => this.#waitingCount--);
     this.#queue = result;
     return result;
   }
@@ -115,8 +111,16 @@ export class Simulation
     this.#stopping.signal.throwIfAborted();
     if (command.op === 'lift') return success(command, this.#lift(command.uid));
 
-    const tag = this.shelf.take(command, command.op === 'wave' ? this.shelf.wired : undefined);
+    const { clone, uid, chip = clone && uid === undefined ? 'NTAG424' : undefined } = command;
+    const original = this.shelf.take(
+      { ...command, chip },
+      command.op === 'wave' ? this.shelf.wired : undefined,
+    );
     this.#publish();
+    const tag = clone ? cloneOf(original) : original;
+    // Two cards with one UID would talk over each other.
+    const twin = this.#onReader(tag);
+    if (twin && twin !== tag) this.field.lift(twin);
     const data = { uid: tag.uidHex };
     if (command.op === 'place') await this.#place(tag);
     else if (command.op === 'tap') await this.#tap(tag, command.duration);
@@ -132,26 +136,31 @@ export class Simulation
         'No simulated tag has that UID. Take one from the status, or leave it out.',
       );
     }
-    const leaving = this.shelf.tags.filter((tag) => tag === (named ?? tag) && this.field.cards.includes(tag));
-    this.field.lift(named);
+    const leaving = (named ? [named] : this.shelf.tags).flatMap((tag) => this.#onReader(tag) ?? []);
+    if (!named || leaving[0]) this.field.lift(named && leaving[0]);
     return { lifted: leaving.map(({ uidHex }) => uidHex) };
   }
 
-  async #place(tag: SimTag): Promise<void> {
+  /** The tag itself or its clone, if either is on the reader. */
+  #onReader({ uidHex }: AnyTag): SimCard | undefined {
+    return this.field.cards.find((card) => card.uidHex === uidHex);
+  }
+
+  async #place(tag: AnyTag): Promise<void> {
     const wait = (this.#liftedAt.get(tag.uidHex) ?? -Infinity) + TIME_AWAY - this.#clock.elapsed();
     if (wait > 0) await pause(this.#clock, wait, this.#stopping.signal);
     this.#stopping.signal.throwIfAborted();
     this.field.place(tag);
   }
 
-  async #tap(tag: SimTag, duration = DEFAULT_DURATION): Promise<void> {
+  async #tap(tag: AnyTag, duration = DEFAULT_DURATION_MS): Promise<void> {
     this.field.lift(tag);
     await this.#place(tag);
     await pause(this.#clock, duration, this.#stopping.signal);
     this.field.lift(tag);
   }
 
-  async #wave(tag: SimTag, duration = DEFAULT_DURATION): Promise<SimDataOf<'wave'>> {
+  async #wave(tag: AnyTag, duration = DEFAULT_DURATION_MS): Promise<SimDataOf<'wave'>> {
     const phone = new SimPhone({ clock: this.#clock });
     const records = recordsIn(await phone.wave(tag, { duration, signal: this.#stopping.signal }));
     // A phone acts on the first record only.
@@ -170,8 +179,13 @@ export class Simulation
   #publish(): void {
     const { status } = this;
     const text = JSON.stringify(status);
-    if (text === this.#published) return;
-    this.#published = text;
+    if (text === this.#publishedJson) return;
+    this.#publishedJson = text;
     this.emit('status', status);
   }
+}
+
+function cloneOf(tag: AnyTag): AnyTag {
+  if (tag.chip === 'NTAG424') return tag.clone();
+  throw new NtagError('BAD_REQUEST', `clone is for an NTAG424. To copy this ${tag.chip}, place its dump.`);
 }

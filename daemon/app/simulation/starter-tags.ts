@@ -1,7 +1,8 @@
 import type { NdefRecord } from '../../api/records.js';
 import type { Ntag21xName } from '../../api/tag.js';
 import { SimTag } from '../../sim/index.js';
-import { storeRecords } from './content.js';
+import { SimNtag424 } from '../../sim/ntag424/tag.js';
+import { storeRecords, type AnyTag } from './content.js';
 
 const url = (url: string): NdefRecord => ({ type: 'url', url });
 const text = (text: string): NdefRecord => ({ type: 'text', text });
@@ -11,7 +12,7 @@ function tag(chip: Ntag21xName, uid: string, ...records: NdefRecord[]): SimTag {
 }
 
 /** One tag of each chip. The NTAG213 has the UID of the datasheets' examples. */
-export function starterTags(): SimTag[] {
+export function starterTags(): AnyTag[] {
   return [
     tag('NTAG210', '04A21000000080', text('Hello')),
     tag('NTAG212', '04A21200000080'),
@@ -25,5 +26,6 @@ export function starterTags(): SimTag[] {
       0xe3,
       'E70009FF 10000000',
     ),
+    storeRecords(new SimNtag424({ uid: '04A42400000080' }), [url('https://example.com/dna')]),
   ];
 }

@@ -2,18 +2,18 @@ import { existsSync } from 'node:fs';
 import { normalHex } from '../../base/bytes.js';
 import { NtagError } from '../../base/errors.js';
 import { terminalText } from '../../base/text.js';
-import { MODELS, SimTag, type ModelName } from '../../sim/index.js';
+import { MODELS } from '../../sim/index.js';
 import { loadDumpFile } from '../dump-files.js';
-import { tagFromDump } from '../../app/simulation/content.js';
+import { newTag, tagFromDump, type AnyChip, type AnyTag } from '../../app/simulation/content.js';
 
-const NAMES = Object.keys(MODELS) as ModelName[];
+const CHIPS = [...Object.keys(MODELS), 'NTAG424'] as AnyChip[];
 
 /** The tags of `--tag`, each with the `--uid` in the same position. */
-export async function loadTags(sources: string[], uids: string[]): Promise<SimTag[]> {
+export async function loadTags(sources: string[], uids: string[]): Promise<AnyTag[]> {
   if (uids.length > sources.length) {
     throw new NtagError('BAD_REQUEST', 'There are more --uid than --tag options. Give each UID its tag.');
   }
-  const tags: SimTag[] = [];
+  const tags: AnyTag[] = [];
   for (const [index, source] of sources.entries()) {
     const uid = uids[index];
     const tag = await loadTag(source, uid === undefined ? undefined : normalHex(uid, '--uid'));
@@ -28,13 +28,13 @@ export async function loadTags(sources: string[], uids: string[]): Promise<SimTa
   return tags;
 }
 
-async function loadTag(source: string, uid: string | undefined): Promise<SimTag> {
-  const chip = NAMES.find((name) => name.toLowerCase() === source.toLowerCase());
-  if (chip) return new SimTag({ chip, uid });
+async function loadTag(source: string, uid: string | undefined): Promise<AnyTag> {
+  const chip = CHIPS.find((name) => name.toLowerCase() === source.toLowerCase());
+  if (chip) return newTag(chip, uid);
   if (/^\w*$/.test(source) && !existsSync(source)) {
     throw new NtagError(
       'BAD_REQUEST',
-      `"${source}" is neither a chip nor a file. The chips are ${NAMES.join(', ')}.`,
+      `"${source}" is neither a chip nor a file. The chips are ${CHIPS.join(', ')}.`,
     );
   }
 

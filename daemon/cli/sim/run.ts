@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline';
 import { messageOf, NtagError } from '../../base/errors.js';
 import { systemClock } from '../../base/clock.js';
 import { preciseClock, serve, SIM_PUBLIC_KEY, type Served } from '../../sim/index.js';
+import { SIM_PUBLIC_KEY_424 } from '../../sim/ntag424/signature.js';
 import { Simulation } from '../../app/simulation/simulation.js';
 import { stopRequested } from '../../app/stop-request.js';
 import { loadTags, parseListenUrl } from './arguments.js';
@@ -35,7 +36,10 @@ export async function runSim(options: SimOptions): Promise<void> {
     reader = await serve(simulation.openReaderPort, readerAt.port, readerAt.host);
     board = boardAt && (await serve(simulation.openBoardPort, boardAt.port, boardAt.host));
     console.log(`PN532 at ${reader.url}${board ? `\nBoard at ${board.url}` : ''}`);
-    console.error(`${listTags(simulation)}\nOriginality key: ${SIM_PUBLIC_KEY}\n${USAGE}`);
+    const keys = new Set(tags.map(({ chip }) => (chip === 'NTAG424' ? SIM_PUBLIC_KEY_424 : SIM_PUBLIC_KEY)));
+    console.error(
+      [listTags(simulation), ...[...keys].map((key) => `Originality key: ${key}`), USAGE].join('\n'),
+    );
     void takeTypedCommands(simulation);
     await stopped;
   } finally {
