@@ -1,7 +1,7 @@
 // Checks what comes in. Each function gives the value back, typed, or throws BAD_REQUEST naming the field.
 import type { FieldCommand, ReaderCommand } from './commands.js';
 import { NtagError } from '../base/errors.js';
-import { check, type Validator } from './validation-errors.js';
+import { check, type Fault, type Validator } from './validation-errors.js';
 import { parseJson } from '../base/json.js';
 import { MAX_COMMAND_BYTES, MAX_NESTING } from './limits.js';
 import type { NdefRecord } from './records.js';
@@ -31,6 +31,9 @@ const validators: { [Kind in keyof Commands]: Validator<Commands[Kind]> } = {
   tags: isTagsCommand,
 };
 
+/** Each one costs a validation of the whole command. A list of pages is the longest that may need them. */
+const MAX_COERCIONS = 300;
+
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { fatal: true });
 
@@ -43,12 +46,12 @@ export function parseCommand<Kind extends keyof Commands>(
   checkSize(bytes);
   const value = parseJson(decode(bytes), 'The command');
   checkNesting(value);
-  return check(validators[kind], value, 'The command');
+  return accept(validators[kind], value, 'The command');
 }
 
 export function validateCommand<Kind extends keyof Commands>(kind: Kind, value: unknown): Commands[Kind] {
   checkNesting(value);
-  const command = check(validators[kind], value, 'The command');
+  const command = accept(validators[kind], value, 'The command');
   checkSize(encoder.encode(JSON.stringify(command)));
   return command;
 }
@@ -60,7 +63,40 @@ export function validateDump(value: unknown): DumpInput {
 export function validateRecords(value: unknown): NdefRecord[] {
   if (!Array.isArray(value))
     throw new NtagError('BAD_REQUEST', '"records" must be a list.', { field: 'records' });
-  return value.map((record, index) => check(isNdefRecord, record, 'The record', `records[${index}]`));
+  return value.map((record, index) => accept(isNdefRecord, record, 'The record', `records[${index}]`));
+}
+
+/**
+ * Like `check`, but takes a number in quotes where a number is wanted, and a number where text is: templates, as
+ * in Home Assistant, often cannot say which they give. It returns a copy if it changes anything.
+ */
+function accept<Value>(validator: Validator<Value>, given: unknown, whole: string, path?: string): Value {
+  let value = given;
+  for (let count = 0; count < MAX_COERCIONS; count++) {
+    if (validator(value)) return value;
+    const fault = validator.errors?.find((fault) => coerced(fault) !== undefined);
+    if (!fault) break;
+    value = replaceAt(value, fault.instancePath.split('/').slice(1), coerced(fault));
+  }
+  return check(validator, value, whole, path);
+}
+
+/** Hex and passwords must come as text, since a number has lost its leading zeros. A switch is never guessed. */
+function coerced({ keyword, instancePath, parentSchema: { type, pattern }, data }: Fault): unknown {
+  if (keyword !== 'type') return undefined;
+  if (type === 'number' || type === 'integer') {
+    return typeof data === 'string' && /^ *-?(0|[1-9]\d*)(\.\d+)? *$/.test(data) ? Number(data) : undefined;
+  }
+  const isFreeText = type === 'string' && pattern === undefined && !instancePath.endsWith('/password');
+  // A whole number past 2^53 has been rounded by the JSON parser.
+  const isExact = typeof data === 'number' && Math.abs(data) <= Number.MAX_SAFE_INTEGER && !/e/.test(`${data}`);
+  return isFreeText && isExact ? String(data) : undefined;
+}
+
+function replaceAt(value: unknown, [step, ...rest]: string[], replacement: unknown): unknown {
+  if (step === undefined) return replacement;
+  const part = replaceAt((value as Record<string, unknown> | undefined)?.[step], rest, replacement);
+  return Array.isArray(value) ? value.with(Number(step), part) : { ...(value as object), [step]: part };
 }
 
 function decode(bytes: Uint8Array): string {

@@ -20,7 +20,7 @@ interface Schema {
 }
 
 /** One of ajv's verbose errors. */
-interface Fault {
+export interface Fault {
   keyword: string;
   instancePath: string;
   propertyName?: string;

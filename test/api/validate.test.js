@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { didYouMean } from '#daemon/base/suggest.js';
 import { parseCommand, validateCommand, validateDump, validateRecords } from '#daemon/api/validate.js';
 
 const refusal = (message, field) => ({ code: 'BAD_REQUEST', message, ...(field && { details: { field } }) });
@@ -32,7 +33,14 @@ describe('validating a command', () => {
       /is missing/,
     ],
     [{ op: 'write', records: [{ type: 'URL', url: '' }] }, 'records[0].type', /Did you mean "url"\?/],
-    [{ op: 'read', id: 42 }, 'id', /must be text. Put it in quotes/],
+    [{ op: 'read', id: 2 ** 60 }, 'id', /must be text. Put it in quotes/],
+    [{ op: 'read', uid: 11223344 }, 'uid', /Put it in quotes/],
+    [{ op: 'auth', password: 11223344 }, 'password', /Put it in quotes/],
+    [{ op: 'write', records: [{ type: 'wifi', ssid: 'a', password: 1234 }] }, 'records[0].password', /in quotes/],
+    [{ op: 'read', timeout: '' }, 'timeout', /must be a number/],
+    [{ op: 'read', timeout: '5,000' }, 'timeout', /must be a number/],
+    [{ op: 'read', timeout: '-1' }, 'timeout', /from 0 to/],
+    [{ op: 'readPages', page: '010' }, 'page', /must be a whole number/],
     [{ op: 'read', id: '' }, 'id', /must not be empty/],
     [{ op: 'read', uid: '04E' }, 'uid', /must be 4 to 10 bytes of hex/],
     [{ op: 'read', timeout: 86_400_001 }, 'timeout', /must be a number from 0 to 86400000/],
@@ -55,6 +63,17 @@ describe('validating a command', () => {
       assert.throws(() => parseCommand('reader', JSON.stringify(command)), refusal(message, field));
     });
   }
+
+  it('takes numbers in quotes, and numbers for text, as templates give them', () => {
+    const write = (id, timeout, text) => ({ op: 'sequence', id, timeout, steps: [{ op: 'write', records: [{ type: 'text', text }] }] });
+    const given = write(42, '5000', 21.5);
+    assert.deepEqual(validateCommand('reader', given), write('42', 5000, '21.5'));
+    assert.deepEqual(given, write(42, '5000', 21.5));
+    assert.deepEqual(parseCommand('reader', '{"op":"lock","pages":["4",5]}').pages, [4, 5]);
+    const set = { op: 'set', uid: '04E14112', value: 7 };
+    assert.deepEqual(validateCommand('tags', { ...set, name: 101, groups: [3] }), { ...set, name: '101', groups: ['3'] });
+    assert.deepEqual(validateRecords([{ type: 'wifi', ssid: 2024 }]), [{ type: 'wifi', ssid: '2024' }]);
+  });
 
   it('refuses what is no JSON object', () => {
     for (const text of ['[]', 'null', '"read"'])
@@ -123,4 +142,26 @@ describe('validating dumps and records', () => {
     assert.throws(() => validateRecords([{ type: 'empty' }, {}]), refusal(/is missing/, 'records[1].type'));
     assert.throws(() => validateRecords({}), refusal(/must be a list/, 'records'));
   });
+});
+
+describe('a suggestion', () => {
+  const AUTH = ['open', 'wpa', 'wpa2', 'wpa/wpa2', 'wpa2-enterprise'];
+  for (const [typed, known, meant] of [
+    ['WPA-2', AUTH, 'wpa2'],
+    ['wap2', AUTH, 'wpa2'],
+    ['irreversable', ['irreversible', 'raw'], 'irreversible'],
+    ['RAW', ['irreversible', 'raw'], 'raw'],
+    ['wpa3', AUTH],
+    ['wpa3-enterprise', AUTH],
+    ['wpa2/wpa3', AUTH],
+    ['read', ['irreversible', 'raw']],
+    ['rw', ['irreversible', 'raw']],
+    ['rewrite', ['write', 'readWrite']],
+    ['unlock', ['lock', 'unprotect']],
+    ['look', ['lock', 'read']],
+    ['door', ['doors', 'dour']],
+  ]) {
+    it(`for ${typed} is ${meant ?? 'none'}`, () =>
+      assert.equal(didYouMean(typed, known), meant ? ` Did you mean "${meant}"?` : ''));
+  }
 });

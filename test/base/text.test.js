@@ -1,6 +1,40 @@
 import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
-import { decodeText, detectEncoding, terminalJson, terminalText } from '#daemon/base/text.js';
+import { decodeText, detectEncoding, KIB, readFileUpTo } from '#daemon/base/read-file.js';
+import { terminalJson, terminalText } from '#daemon/base/text.js';
+import { scratchFolder, stopsAfter } from '../support/scratch.js';
+
+describe('reading a file', () => {
+  const own = stopsAfter();
+
+  it('takes the limit and not a byte more, and names what is wrong', async () => {
+    const { path: folder } = await own(scratchFolder());
+    const path = join(folder, 'a');
+    const refuses = (path, message) => assert.throws(() => readFileUpTo(path, KIB), { code: 'BAD_REQUEST', message });
+    refuses(path, /^Cannot read .*a: there is no such file/);
+    refuses(folder, /it is not a file/);
+    writeFileSync(path, 'x'.repeat(KIB));
+    assert.equal(readFileUpTo(path, KIB).toString(), 'x'.repeat(KIB));
+    truncateSync(path, KIB + 1);
+    refuses(path, /over 1 KiB/);
+  });
+
+  it('waits for a pipe that does not block, and gives up on one with no end', async () => {
+    const module = new URL('../../dist/daemon/base/read-file.js', import.meta.url);
+    const script = `import { readFileUpTo } from '${module}';
+      process.stdin;
+      process.stdout.write('ready');
+      try { readFileUpTo(0, 1024); } catch (error) { process.exit(/over 1 KiB/.test(error.message) ? 7 : 1); }`;
+    const child = spawn(process.execPath, ['--input-type=module', '-e', script]);
+    await once(child.stdout, 'data');
+    child.stdin.write('x'.repeat(2 * KIB));
+    assert.equal((await once(child, 'exit'))[0], 7);
+  });
+});
 
 describe('text files', () => {
   const text = 'name;price\nKüche;5 €\n';
