@@ -73,6 +73,7 @@ const Raw = Kind('raw', 'Any record, byte for byte.', {
   tnf: Type.Integer({ minimum: 0, maximum: 7, description: 'The type name format.' }),
   typeHex: OptionalHex("The record's type.", 0, 255),
   hex: OptionalHex('The payload.'),
+  url: OptionalText('With tnf 3, an absolute URI: the type as text. If both are given they must agree.'),
 });
 
 export const NdefRecord = TaggedUnion('type', [

@@ -60,6 +60,11 @@ export function hexField(field: string, hex = '', size?: number): Uint8Array {
   return bytes;
 }
 
+/** Some writers pad a field with NULs, or end it with one, as C does. */
+export function paddedText(bytes: Uint8Array = new Uint8Array()): string | undefined {
+  return strictText(bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1));
+}
+
 export interface Ids {
   id?: string;
   idHex?: string;

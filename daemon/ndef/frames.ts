@@ -3,7 +3,7 @@ import { byteAt, concatBytes } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 
 /** Type name formats. */
-export const TNF = { empty: 0, wellKnown: 1, media: 2, external: 4, unchanged: 6 } as const;
+export const TNF = { empty: 0, wellKnown: 1, media: 2, absoluteUri: 3, external: 4, unchanged: 6 } as const;
 
 const MESSAGE_BEGIN = 0x80;
 const MESSAGE_END = 0x40;
@@ -119,7 +119,7 @@ function checkChunk({ flags, tnf, type, id, start }: Chunk, continues: boolean):
 function damaged(offset: number, cause: string): NtagError {
   return new NtagError(
     'BAD_NDEF',
-    `The NDEF message is damaged at offset ${offset}: ${cause}. Write a new message to replace it.`,
+    `The NDEF message is damaged at offset ${offset}: ${cause}. Unless the tag is locked, a write replaces it.`,
     { offset },
   );
 }

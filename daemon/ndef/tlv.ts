@@ -64,35 +64,34 @@ export function scanTlvs(read: (address: number) => number, start: number, end: 
   const cursor = new Cursor(start, end);
   let roomAfterControls = cursor.rest();
   let room = roomAfterControls;
-  let strangerAt: number | undefined;
   const rooms = (chosen: typeof room) => ({ room: chosen(), roomAfterControls: roomAfterControls() });
 
   for (;;) {
     const [typeAt] = cursor.take(1);
     const type = typeAt === undefined ? TERMINATOR : read(typeAt);
     if (type === NULL) continue;
-    if (type === TERMINATOR || typeAt === undefined) {
-      if (strangerAt === undefined) return rooms(room);
-      const damage = damaged(strangerAt - start, 'is of no known kind, and no message follows it');
-      return { damage, ...rooms(roomAfterControls) };
-    }
+    if (type === TERMINATOR || typeAt === undefined) return rooms(room);
+    // Skipping a reserved type would walk a maker's own layout until some bytes happen to look like a message.
+    const foreign = () => ({ damage: notNdef(typeAt - start), ...rooms(roomAfterControls) });
+    if (![LOCK_CONTROL, MEMORY_CONTROL, NDEF, PROPRIETARY].includes(type)) return foreign();
 
     const afterType = cursor.rest();
-    if (type === NDEF) room = strangerAt === undefined ? () => [typeAt, ...afterType()] : roomAfterControls;
+    if (type === NDEF) room = () => [typeAt, ...afterType()];
     const block = takeBlock(cursor, read);
     if (!block) {
-      const damage = damaged(typeAt - start, `runs past the end of the tag's ${end - start} bytes`);
-      return { damage, ...rooms(type === NDEF ? room : roomAfterControls) };
+      return {
+        damage: overrun(typeAt - start, end - start),
+        ...rooms(type === NDEF ? room : roomAfterControls),
+      };
     }
     if (type === NDEF) return { ndef: block, ...rooms(room) };
 
-    if ((type === LOCK_CONTROL || type === MEMORY_CONTROL) && block.content.length === CONTROL_LENGTH) {
-      cursor.reserve(type, block.content.map(read));
-      const leading = room === roomAfterControls && strangerAt === undefined;
-      room = cursor.rest();
-      if (leading) roomAfterControls = room;
-    } else if (type === PROPRIETARY) room = cursor.rest();
-    else strangerAt ??= typeAt;
+    const isControl = type !== PROPRIETARY;
+    if (isControl && block.content.length !== CONTROL_LENGTH) return foreign();
+    if (isControl) cursor.reserve(type, block.content.map(read));
+    const leading = isControl && room === roomAfterControls;
+    room = cursor.rest();
+    if (leading) roomAfterControls = room;
   }
 }
 
@@ -109,9 +108,16 @@ function takeBlock(cursor: Cursor, read: (address: number) => number): NdefTlv |
   return content.length === length ? { lengthAt, content } : undefined;
 }
 
-function damaged(offset: number, fault: string): NtagError {
-  const message = `The content is damaged: the block at offset ${offset} ${fault}. Write or format the tag again.`;
-  return new NtagError('BAD_NDEF', message, { offset });
+function notNdef(offset: number): NtagError {
+  const cause = `The content is not NDEF: no known block starts at offset ${offset}. It may be its maker's own layout`;
+  return new NtagError('BAD_NDEF', `${cause}, which dump can save, and a write would destroy.`, { offset });
+}
+
+function overrun(offset: number, size: number): NtagError {
+  const cause = `The content is damaged: the block at offset ${offset} runs past the end of the tag's ${size} bytes.`;
+  return new NtagError('BAD_NDEF', `${cause} Unless the tag is locked, a write or format replaces it.`, {
+    offset,
+  });
 }
 
 /** The largest message that fits so many bytes, with its TLV header and without a terminator. */

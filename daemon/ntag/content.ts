@@ -2,11 +2,13 @@
 import { byteAt, fromHex, sameBytes, toHex } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import { capacityOf, scanTlvs, type TlvScan } from '../ndef/tlv.js';
-import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, type Chip } from './chips.js';
+import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE, type Chip } from './chips.js';
 import { addressOf, pageOf, type MemoryImage } from './image.js';
 
 const CC_MAGIC = 0xe1;
 const CC_VERSION = 0x10;
+/** L-CC, in the first static lock byte. */
+const CC_LOCK_BIT = 1 << CC_PAGE;
 export const CC_UNIT = 8;
 export const CC_ACCESS_BYTE = 3;
 export const CC_READ_ONLY = 0x0f;
@@ -22,6 +24,18 @@ export function isMarkedReadOnly(cc: Uint8Array): boolean {
 
 export function capabilityContainer(size: number): Uint8Array {
   return Uint8Array.of(CC_MAGIC, CC_VERSION, size, 0x00);
+}
+
+/** The container that `format` writes over `stored`. None if it cannot, since a bit that is set stays set. */
+export function formattedContainer(
+  chip: Chip | undefined,
+  lastUserPage: number,
+  stored: Uint8Array,
+): Uint8Array | undefined {
+  const wanted = capabilityContainer(
+    chip?.ccSize ?? Math.floor((addressOf(lastUserPage + 1) - AREA_START) / CC_UNIT),
+  );
+  return stored.every((byte, index) => (byte & ~byteAt(wanted, index)) === 0) ? wanted : undefined;
 }
 
 /** The first address past the NDEF area that a capability container claims. */
@@ -52,9 +66,15 @@ export function scanArea(
   cc: Uint8Array,
 ): TlvScan {
   if (!isFormatted(cc)) {
+    const isLocked =
+      image.has(STATIC_LOCK_PAGE) && (byteAt(image.page(STATIC_LOCK_PAGE), 2) & CC_LOCK_BIT) !== 0;
+    const advice =
+      isLocked || !formattedContainer(chip, lastUserPage, cc)
+        ? 'That can never be changed, so it cannot hold a message. readPages and dump still read it.'
+        : 'Run format on it.';
     throw new NtagError(
       'NOT_FORMATTED',
-      `The tag is not set up for NDEF: its capability container is ${toHex(cc)}. Run format on it.`,
+      `The tag is not set up for NDEF: its capability container is ${toHex(cc)}. ${advice}`,
     );
   }
   const end = Math.min(areaEnd(cc), addressOf(lastUserPage + 1));

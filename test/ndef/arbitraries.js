@@ -3,6 +3,8 @@ import fc from 'fast-check';
 import { toHex } from '#daemon/base/bytes.js';
 
 const text = (maxLength, minLength = 0) => fc.string({ unit: 'binary', minLength, maxLength });
+/** NULs at the end are padding. */
+const name = (maxLength, minLength) => text(maxLength, minLength).filter((each) => !each.endsWith('\0'));
 const word = fc.stringMatching(/^[a-z][a-z0-9]{0,9}$/);
 const lang = fc.constantFrom('en', 'de', 'pt-BR', 'zh-Hant-TW');
 const bytes = (maxLength) => fc.uint8Array({ maxLength, size: 'max' }).map(toHex);
@@ -22,11 +24,11 @@ function kind(type, required, optional = {}) {
 
 const wifi = kind(
   'wifi',
-  { ssid: text(8, 1), auth: fc.constantFrom('open', 'shared', 'wpa', 'wpa2', 'wpa/wpa2', 'wpa2-enterprise') },
-  { password: text(16, 1) },
+  { ssid: name(8, 1), auth: fc.constantFrom('open', 'shared', 'wpa', 'wpa2', 'wpa/wpa2', 'wpa2-enterprise') },
+  { password: name(16, 1) },
 );
 const address = fc.uint8Array({ minLength: 6, maxLength: 6 }).map((six) => toHex(six).match(/../g).join(':'));
-const bluetooth = kind('bluetooth', { address, le: fc.boolean() }, { name: text(60) });
+const bluetooth = kind('bluetooth', { address, le: fc.boolean() }, { name: name(60) });
 const carriers = fc
   .array(fc.oneof(wifi, bluetooth), { minLength: 1, maxLength: 3 })
   .map((list) => list.map((carrier, index) => ({ ...carrier, id: `c${index}` })));
@@ -52,7 +54,7 @@ export const records = fc.array(
     ),
     kind('handover', { carriers }),
     fc.constant({ type: 'empty' }),
-    kind('raw', { tnf: fc.constantFrom(3, 5, 7), typeHex: bytes(255), hex: bytes(300) }),
+    kind('raw', { tnf: fc.constantFrom(5, 7), typeHex: bytes(255), hex: bytes(300) }),
   ),
   { maxLength: 4 },
 );

@@ -8,7 +8,7 @@ describe('bad records', () => {
   const cases = [
     ['type', /not a record type/, { type: 'constructor' }],
     ['url', /empty/, { type: 'url', url: '' }],
-    ['url', /line break/, { type: 'url', url: 'https://example.com\n' }],
+    ['url', /line break/, { type: 'url', url: 'https://example.com\na' }],
     ['id', /256 bytes long/, { type: 'url', url: 'tel:1', id: 'é'.repeat(128) }],
     ['idHex', /only one/, { type: 'url', url: 'tel:1', id: 'a', idHex: 'FF' }],
     ['id', /empty record/, { type: 'empty', id: 'a' }],

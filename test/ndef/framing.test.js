@@ -36,7 +36,6 @@ describe('NDEF framing', () => {
 
   it('gives records that it does not know byte for byte', () => {
     staysRaw(1, 'Sig', '20 00');
-    staysRaw(3, 'https://example.com/type', '01');
     staysRaw(5, '', 'C0FFEE');
     staysRaw(7, 'x', '');
     staysRaw(0, '', '01');

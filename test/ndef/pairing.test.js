@@ -40,13 +40,12 @@ describe('bluetooth records', () => {
     assert.deepEqual(decode(single(2, CLASSIC, '0B00 060504030201 000000')), [device]);
   });
 
-  it('leaves raw wrong lengths, a name that is not UTF-8, and a missing address or role', () => {
+  it('leaves raw a cut name, one that is not UTF-8, and a missing address', () => {
     const start = (length) => `${length}00 060504030201`;
-    for (const payload of ['', start('09'), `${start('0B')} 05 09 41`, `${start('0B')} 02 09 FF`]) {
+    for (const payload of ['', `${start('0B')} 05 09 41`, `${start('0B')} 02 09 FF`]) {
       staysRaw(2, CLASSIC, payload);
     }
     staysRaw(2, LOW_ENERGY, '02 1C 00');
-    staysRaw(2, LOW_ENERGY, '08 1B 060504030201 00');
   });
 });
 

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { toHex } from '#daemon/base/bytes.js';
+import { normalLink } from '#daemon/api/links.js';
 import { validateRecords } from '#daemon/api/validate.js';
 import { decodeMessage, encodeMessage } from '#daemon/ndef/message.js';
 import { damaged } from '../support/damage.js';
@@ -62,5 +63,8 @@ function holdsForAnyBytes(bytes) {
 
 function writesBackAlike(read) {
   const overTheWire = validateRecords(JSON.parse(JSON.stringify(read)));
-  assert.deepEqual(decodeMessage(encodeMessage(overTheWire)), read);
+  const tidied = read.map((record) =>
+    ['url', 'smartPoster'].includes(record.type) ? { ...record, url: normalLink(record.url) } : record,
+  );
+  assert.deepEqual(decodeMessage(encodeMessage(overTheWire)), tidied);
 }

@@ -22,7 +22,6 @@ describe('TLV blocks', () => {
     ['after NULL blocks', '0000000302AABB', 'AABB', 3],
     ['after a lock control block', '0103A00C340302AABB', 'AABB', 5],
     ['after a proprietary block', 'FD0203030302AABB', 'AABB', 4],
-    ['after a block of no known kind, which a write drops', '7701030302AABB', 'AABB', 0],
     ['with a three-byte length', '03FF0002AABB', 'AABB', 0],
     ['around reserved bytes', '02036002020302AAEEEEBB', 'AABB', 5],
     ['around lock bytes', '01036009020302AAEEEEBB', 'AABB', 5],
@@ -37,6 +36,9 @@ describe('TLV blocks', () => {
     ['032F', 0],
     ['0103A00C3403FFFFFF', 5],
     ['00FD7F', 1],
+    ['7701030302AABB', 0],
+    ['7A0051009001E803', 0],
+    ['0103A00C34 0100 0300FE', 5],
     ['0000770100FE', 2],
     [`${'00'.repeat(47)}03`, 47],
   ]) {

@@ -25,7 +25,7 @@ describe('url records', () => {
   });
 
   it('leaves raw an unknown prefix, bad UTF-8, a control character and no address', () => {
-    for (const payload of [`24 'a'`, '04 C3', `04 'a' 00`, '00', '']) staysRaw(1, 'U', payload);
+    for (const payload of [`24 'a'`, '04 C3', `04 'a' 00 'b'`, '00', '']) staysRaw(1, 'U', payload);
   });
 });
 

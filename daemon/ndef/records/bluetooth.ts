@@ -1,9 +1,8 @@
 // Out-of-band pairing data (Bluetooth Secure Simple Pairing Using NFC). Numbers are stored low byte first.
 import { concatBytes, toHex } from '../../base/bytes.js';
 import type { RecordOf } from '../../api/records.js';
-import { strictText } from '../../base/text.js';
 import { isMedia, type Codec } from '../codec.js';
-import { addressText, badField, hexField, nameOf, utf8Field } from '../fields.js';
+import { addressText, badField, hexField, nameOf, paddedText, utf8Field } from '../fields.js';
 import { TNF } from '../frames.js';
 import { Attributes, type AttributeFormat } from './attributes.js';
 
@@ -35,9 +34,9 @@ export const bluetooth: Codec<'bluetooth'> = {
   },
 };
 
+/** Headsets and phones get the length wrong, so it is skipped, as Android does. The record's own length bounds it. */
 function decodeClassic(payload: Uint8Array): Device | undefined {
-  const [low = 0, high = 0] = payload;
-  if (payload.length < CLASSIC_HEADER || high * 256 + low !== payload.length) return undefined;
+  if (payload.length < CLASSIC_HEADER) return undefined;
   const data = Attributes.parse(FORMAT, payload.subarray(CLASSIC_HEADER));
   return data && decodeDevice(payload.subarray(2, CLASSIC_HEADER), data, { le: false });
 }
@@ -45,8 +44,9 @@ function decodeClassic(payload: Uint8Array): Device | undefined {
 function decodeLowEnergy(payload: Uint8Array): Device | undefined {
   const data = Attributes.parse(FORMAT, payload);
   const address = data?.take(ID.leAddress);
-  const roleBytes = data?.take(ID.leRole);
-  const role = roleBytes?.length === 1 ? nameOf(ROLE, roleBytes[0]) : undefined;
+  // The role is required, but devices leave it out.
+  const roleBytes = data?.take(ID.leRole) ?? [ROLE.peripheral];
+  const role = roleBytes.length === 1 ? nameOf(ROLE, roleBytes[0]) : undefined;
   const addressType = address?.[6] ?? 0;
   if (!data || address?.length !== 7 || addressType > 1 || !role) return undefined;
   return decodeDevice(address.subarray(0, 6), data, {
@@ -59,7 +59,7 @@ function decodeLowEnergy(payload: Uint8Array): Device | undefined {
 function decodeDevice(address: Uint8Array, data: Attributes, radio: Partial<Device>): Device | undefined {
   const completeName = data.take(ID.name);
   const nameBytes = completeName ?? data.take(ID.shortName);
-  const name = nameBytes && strictText(nameBytes);
+  const name = nameBytes && paddedText(nameBytes);
   if (nameBytes && name === undefined) return undefined;
   const deviceClass = data.take(ID.deviceClass);
   return {

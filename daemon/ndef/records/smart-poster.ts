@@ -3,7 +3,7 @@ import type { RecordOf } from '../../api/records.js';
 import type { Codec } from '../codec.js';
 import { badField, unlessFaulty, wellFormed, within } from '../fields.js';
 import { isWellKnown, joinFrames, splitFrames, TNF, type Frame } from '../frames.js';
-import { rawFrame, rawRecord } from './raw.js';
+import { absoluteUri, rawFrame, rawRecord } from './raw.js';
 import { text } from './text.js';
 import { url } from './url.js';
 
@@ -16,9 +16,10 @@ export const smartPoster: Codec<'smartPoster'> = {
 
   decode({ payload }) {
     const frames = unlessFaulty(() => splitFrames(payload)) ?? [];
-    const link = frames.find((frame) => url.claims(frame));
-    const address = link && !link.id?.length ? url.decode(link) : undefined;
-    if (!address) return undefined;
+    // Android takes an absolute URI for the link too.
+    const link = frames.find((frame) => url.claims(frame)) ?? frames.find(absoluteUri);
+    const address = link && !link.id?.length ? (absoluteUri(link) ?? url.decode(link)?.url) : undefined;
+    if (address === undefined) return undefined;
 
     const titles: Record<string, string> = {};
     let action: RecordOf<'smartPoster'>['action'];
@@ -33,7 +34,7 @@ export const smartPoster: Codec<'smartPoster'> = {
     }
     return {
       type: 'smartPoster',
-      url: address.url,
+      url: address,
       titles,
       ...(action && { action }),
       ...(extra.length > 0 && { extra }),

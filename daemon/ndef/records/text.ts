@@ -5,8 +5,12 @@ import type { Codec } from '../codec.js';
 import { badField, utf8Field, wellFormed } from '../fields.js';
 import { isWellKnown, TNF } from '../frames.js';
 
+// The status byte.
 const UTF_16 = 0x80;
+const RESERVED = 0x40;
 const LANG_LENGTH = 0x3f;
+const SPACE = 0x20;
+const LONG_LANGUAGE_TAG = /^[a-z]{1,8}(-[a-z0-9]{1,8})+$/i;
 
 export const text: Codec<'text'> = {
   claims: (content) => isWellKnown(content, 'T'),
@@ -18,6 +22,9 @@ export const text: Codec<'text'> = {
     const lang = strictText(payload.subarray(1, textStart));
     const text = (status & UTF_16 ? utf16Text : strictText)(payload.subarray(textStart));
     if (lang === undefined || text === undefined) return undefined;
+    // Some apps leave out the status byte. The first character then stands in for it: a letter sets the reserved
+    // bit, and a digit or sign announces a language tag of 32 bytes or more.
+    if (status & RESERVED || (lang.length >= SPACE && !LONG_LANGUAGE_TAG.test(lang))) return undefined;
     return { type: 'text', text, lang, ...(status & UTF_16 ? { encoding: 'utf-16' } : {}) };
   },
 

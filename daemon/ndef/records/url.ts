@@ -1,8 +1,7 @@
 // NFC Forum URI Record Type Definition.
 import { concatBytes } from '../../base/bytes.js';
-import { strictText } from '../../base/text.js';
 import type { Codec } from '../codec.js';
-import { badField, oneLine, utf8Field } from '../fields.js';
+import { badField, oneLine, paddedText, utf8Field } from '../fields.js';
 import { isWellKnown, TNF } from '../frames.js';
 
 /** What the payload's first byte stands for. */
@@ -21,7 +20,7 @@ export const url: Codec<'url'> = {
 
   decode({ payload }) {
     const prefix = PREFIXES[payload[0] ?? -1];
-    const rest = strictText(payload.subarray(1));
+    const rest = paddedText(payload.subarray(1));
     return prefix === undefined || rest === undefined ? undefined : { type: 'url', url: prefix + rest };
   },
 

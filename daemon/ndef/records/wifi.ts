@@ -1,8 +1,7 @@
 // The configuration token of Wi-Fi Simple Configuration: a credential, itself made of attributes.
 import type { RecordOf } from '../../api/records.js';
-import { strictText } from '../../base/text.js';
 import { isMedia, type Codec } from '../codec.js';
-import { addressText, badField, hexField, nameOf, utf8Field } from '../fields.js';
+import { addressText, badField, hexField, nameOf, paddedText, utf8Field } from '../fields.js';
 import { TNF } from '../frames.js';
 import { Attributes, type AttributeFormat } from './attributes.js';
 
@@ -12,6 +11,7 @@ type Encryption = NonNullable<RecordOf<'wifi'>['encryption']>;
 const MEDIA_TYPE = 'application/vnd.wfa.wsc';
 const CREDENTIAL = 0x100e;
 const ID = { index: 0x1026, ssid: 0x1045, auth: 0x1003, encryption: 0x100f, key: 0x1027, mac: 0x1020 };
+const UNSTATED = 0x0000;
 const ANY_MAC = 'FF:FF:FF:FF:FF:FF';
 
 const AUTH: Record<Auth, number> = {
@@ -67,13 +67,15 @@ export const wifi: Codec<'wifi'> = {
 
 function decodeCredential(credential: Attributes): RecordOf<'wifi'> | undefined {
   credential.take(ID.index); // Deprecated: readers ignore it.
-  const ssid = strictText(credential.take(ID.ssid) ?? new Uint8Array());
-  const password = strictText(credential.take(ID.key) ?? new Uint8Array());
-  const auth = nameOf(AUTH, word(credential.take(ID.auth)));
+  const ssid = paddedText(credential.take(ID.ssid));
+  const password = paddedText(credential.take(ID.key));
+  // Some writers give an open network the type 0000. Without a key, that can mean nothing else.
+  const authCode = word(credential.take(ID.auth));
+  const auth = authCode === UNSTATED && password === '' ? 'open' : nameOf(AUTH, authCode);
   if (ssid === undefined || password === undefined || !auth) return undefined;
 
-  const cipher = credential.take(ID.encryption);
-  const encryption = cipher ? nameOf(ENCRYPTION, word(cipher)) : USUAL_ENCRYPTION[auth];
+  const cipher = word(credential.take(ID.encryption) ?? new Uint8Array(2));
+  const encryption = cipher === UNSTATED ? USUAL_ENCRYPTION[auth] : nameOf(ENCRYPTION, cipher);
   if (!encryption) return undefined;
   const address = credential.take(ID.mac);
   const mac = address ? addressText(address) : ANY_MAC;
