@@ -41,6 +41,19 @@ const Secret = (description: string) =>
     }),
   );
 
+const Pem = (description: string) =>
+  Type.Optional(
+    Type.Union(
+      [
+        Type.String({ minLength: 1 }),
+        Closed({ env: Text('The environment variable that holds the PEM text.') }),
+      ],
+      {
+        description: `${description} The path of a PEM file, or {env: NAME}.`,
+      },
+    ),
+  );
+
 const Reader = Closed({
   url: Text('A serial path, tcp://host:port, pcsc: or sim:.'),
   allow: Type.Optional(
@@ -74,7 +87,10 @@ export const ConfigFile = Closed(
     $schema: OptionalText('For editors; the daemon ignores it.'),
     format: Type.Optional(Type.Literal(1, { description: 'The version of this format. Default: 1.' })),
     name: Type.Optional(
-      Type.String({ pattern: NAME_PATTERN, description: "The bridge's name. Default: the host name." }),
+      Type.String({
+        pattern: NAME_PATTERN,
+        description: "The bridge's name. Default: NTAG2MQTT_DEFAULT_NAME, or else the host name.",
+      }),
     ),
     dataDir: OptionalText('Where the list of tags, the outbox and refused passwords are recorded.'),
     mqtt: Section('The broker.', {
@@ -90,9 +106,9 @@ export const ConfigFile = Closed(
         600_000,
       ),
       tls: Section('For mqtts:// and wss://.', {
-        ca: OptionalText("The PEM file of a private CA, instead of the system's."),
-        cert: OptionalText('The PEM file of a client certificate.'),
-        key: OptionalText('The PEM file of its private key.'),
+        ca: Pem("A private CA, instead of the system's."),
+        cert: Pem('A client certificate.'),
+        key: Pem('Its private key, without a passphrase.'),
         serverName: OptionalText("The name to ask for and to check. Default: the URL's host."),
         alpn: OptionalText('The ALPN protocol to offer, such as x-amzn-mqtt-ca.'),
         rejectUnauthorized: Flag("Check the broker's certificate. Default: true."),
@@ -106,9 +122,16 @@ export const ConfigFile = Closed(
     fieldDetectors: ByName('The field detectors, by name.', FieldDetector),
     keys: ByName('Tag passwords and secrets, by name.', Key),
     originalityKeys: Type.Optional(
-      Type.Array(Hex('An uncompressed secp128r1 public key.', 33, 33), {
-        description: "Keys whose signatures count as genuine, beside NXP's.",
-      }),
+      Type.Array(
+        Hex(
+          'An uncompressed public key: 33 bytes on secp128r1, or 57 on secp224r1 for the NTAG 424.',
+          33,
+          57,
+        ),
+        {
+          description: "Keys whose signatures count as genuine, beside NXP's.",
+        },
+      ),
     ),
     homeAssistant: Section('MQTT discovery.', {
       enabled: Flag('Default: false.'),
@@ -144,6 +167,9 @@ export const ConfigFile = Closed(
     metrics: Section('The Prometheus endpoint, which is off without a port.', {
       host: OptionalText('Default: 127.0.0.1.'),
       port: Whole('0 picks a free port.', 0, 65_535),
+    }),
+    health: Section("An endpoint for a container's health check, on 127.0.0.1.", {
+      port: Whole('Off without it.', 1, 65_535),
     }),
     log: Section('The log, on stderr.', {
       level: Type.Optional(

@@ -93,14 +93,18 @@ async function start(
   );
   const publisher = new ListPublisher(tags, bridge.context);
   bridge.on('session', (session) => {
-    if (config.tags.from === undefined) publisher.attach(session);
-    else followList(tags, config.tags.from, topics, session);
+    publisher.attach(session);
+    if (config.tags.from !== undefined) followList(tags, config.tags.from, topics, session);
   });
   if (config.metrics) {
     const { serveMetrics } = await import('./metrics.js');
     const endpoint = await serveMetrics(config.metrics, bridge, directory);
     onStop(() => endpoint.close());
     log.info({ url: `http://${endpoint.authority}/metrics` }, 'Serving metrics.');
+  }
+  if (config.health) {
+    const endpoint = await (await import('./health.js')).serveHealth(config.health.port, bridge);
+    onStop(() => endpoint.close());
   }
   onStop(() => bridge.stop());
   await bridge.start();

@@ -22,7 +22,7 @@ export interface StationContext {
   log: Log;
 }
 
-const isSimulated = (url: string) => parseDeviceUrl(url).kind === 'sim';
+export const isSimulated = (url: string) => parseDeviceUrl(url).kind === 'sim';
 
 async function createSimulation(name: string, clock: Clock): Promise<Simulation> {
   const { Simulation } = await import('./simulation/simulation.js');
@@ -37,7 +37,12 @@ export async function createStation(
   const log = context.log.child({ reader: settings.name });
   const simulation = isSimulated(url) ? await createSimulation(settings.name, clock) : undefined;
   // Anyone can sign with the simulator's key, so a real reader must not trust it unasked.
-  const simulatorKeys = simulation ? [(await import('../sim/index.js')).SIM_PUBLIC_KEY] : [];
+  const simulatorKeys = simulation
+    ? [
+        (await import('../sim/index.js')).SIM_PUBLIC_KEY,
+        (await import('../sim/ntag424/signature.js')).SIM_PUBLIC_KEY_424,
+      ]
+    : [];
   const station = stationWithDrivers({
     ...context,
     ...settings,

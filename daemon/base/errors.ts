@@ -32,7 +32,7 @@ export interface ErrorInfo {
   [detail: string]: unknown;
 }
 
-/** The one error type: a code for programs, and a message that gives a person the cause and the cure. */
+/** The one error type: a code for programs, and a message that gives a person the cause and the fix. */
 export class NtagError extends Error {
   override readonly name = 'NtagError';
 

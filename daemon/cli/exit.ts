@@ -15,6 +15,14 @@ export function reportFailure(thrown: unknown): void {
   process.exitCode = hasCode(thrown, 'BAD_REQUEST') ? BAD_USAGE : FAILED;
 }
 
+/** Commander quotes what it could not use. After a slip, that may be a password. */
+export function withoutValues(usageError: string): string {
+  return usageError
+    .replace(/ (?:argument|value) '.*'( is invalid| from env)/s, '$1')
+    .replace(/(unknown option ')(--[a-z-]*|-.).*'/s, "$1$2'")
+    .replace(/(unknown command) '.*'/s, '$1');
+}
+
 /** Keeps a closed pipe or a full disk from ending the process on the spot, perhaps halfway through a tag. */
 export function guardOutput(): void {
   process.stderr.on('error', ignore);

@@ -18,6 +18,7 @@ export function addRunOptions(command: Command): Command {
     .option('--home-assistant', 'announce the devices to Home Assistant')
     .option('--web <[host:]port>', 'serve the web page (default host: 127.0.0.1)')
     .option('--metrics-port <port>', 'serve Prometheus metrics on this port')
+    .option('--health-port <port>', 'answer health checks on this port of 127.0.0.1')
     .option('--log-level <level>', 'trace, debug, info, warn, error or silent (default: info)')
     .option('--log-format <format>', 'json or text (default: text on a terminal, else json)');
 }

@@ -37,7 +37,7 @@ export async function resolveBroker(
       );
     }
   }
-  const tls = mqtt.tls && (await readTls(mqtt.tls, where.folder));
+  const tls = mqtt.tls && (await readTls(mqtt.tls, where));
   return {
     mqtt: { url, username, password, baseTopic, version, timeout, tls, clientId },
     listen: { host, port },
@@ -54,9 +54,14 @@ function splitBrokerUrl(text: string): { url: string; username?: string; passwor
   return { url: url.href, username, password };
 }
 
-async function readTls({ rejectUnauthorized = true, serverName, alpn, ...files }: TlsFiles, folder: string) {
+async function readTls(
+  { rejectUnauthorized = true, serverName, alpn, ...files }: TlsFiles,
+  where: ConfigOrigin,
+) {
   const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) =>
-    within(`"mqtt.tls.${name}"`, () => readPem(files[name], folder)),
+    typeof files[name] === 'object'
+      ? readSecret(files[name], `mqtt.tls.${name}`, where)
+      : within(`"mqtt.tls.${name}"`, () => readPem(files[name] as string | undefined, where.folder)),
   );
   if (!cert !== !key) throw mistake('A client certificate needs both "mqtt.tls.cert" and "mqtt.tls.key".');
   const { createSecureContext } = await import('node:tls');

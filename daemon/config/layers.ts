@@ -20,6 +20,7 @@ const SECTIONS = new Set([
   'tags',
   'web',
   'outbox',
+  'health',
   'metrics',
   'log',
 ]);

@@ -12,7 +12,7 @@ export interface Override {
   apply(settings: ConfigFile, values: string[]): unknown;
 }
 
-type Section = 'mqtt' | 'listen' | 'homeAssistant' | 'web' | 'metrics' | 'log';
+type Section = 'mqtt' | 'listen' | 'homeAssistant' | 'web' | 'health' | 'metrics' | 'log';
 
 const asText = (text: string): unknown => text;
 const asLiteral = (text: string) => ({ text });
@@ -85,6 +85,7 @@ export const overrides: Override[] = [
   setting('listenPort', 'listen', 'port', asNumber),
   setting('homeAssistant', 'homeAssistant', 'enabled', asBoolean),
   setting('metricsPort', 'metrics', 'port', asNumber),
+  setting('healthPort', 'health', 'port', asNumber),
   setting('logLevel', 'log', 'level'),
   setting('logFormat', 'log', 'format'),
 ];

@@ -15,7 +15,7 @@ import { mistake, within } from './mistake.js';
 import type { Config, ReaderSettings, ConfigOrigin } from './settings.js';
 
 export async function resolveConfig(file: ConfigFile, where: ConfigOrigin): Promise<Config> {
-  const { name = nameFromHost(hostname()), metrics = {} } = file;
+  const { name = nameFromHost(where.env.NTAG2MQTT_DEFAULT_NAME ?? hostname()), metrics = {} } = file;
   if (name === REPLY_LEVEL) throw mistake(`The name "${name}" is kept for response topics. Choose another.`);
   if (file.tags?.from === name) throw mistake('"tags.from" must name another bridge than this one.');
   const config: Config = {
@@ -26,7 +26,7 @@ export async function resolveConfig(file: ConfigFile, where: ConfigOrigin): Prom
     readers: resolveReaders(file),
     fieldDetectors: Object.entries(file.fieldDetectors ?? {}).map(([name, entry]) => ({ name, ...entry })),
     keys: resolveKeys(file, where),
-    originalityKeys: (file.originalityKeys ?? []).map((key) => normalHex(key)),
+    originalityKeys: (file.originalityKeys ?? []).map(publicKey),
     homeAssistant: {
       enabled: false,
       write: false,
@@ -38,6 +38,7 @@ export async function resolveConfig(file: ConfigFile, where: ConfigOrigin): Prom
     },
     tags: { history: 10_000, ...file.tags },
     web: resolveWeb(file, where),
+    health: file.health?.port === undefined ? undefined : { port: file.health.port },
     outbox: { maxEvents: 10_000, ...file.outbox },
     metrics:
       metrics.port === undefined ? undefined : { host: metrics.host ?? '127.0.0.1', port: metrics.port },
@@ -60,6 +61,12 @@ export function nameFromHost(host: string): string {
 function defaultDataDir(name: string, env: NodeJS.ProcessEnv): string {
   const chosen = process.platform === 'win32' ? env.LOCALAPPDATA : env.XDG_STATE_HOME;
   return join(chosen?.length ? chosen : join(homedir(), '.local', 'state'), 'ntag2mqtt', name);
+}
+
+function publicKey(text: string): string {
+  const key = normalHex(text);
+  if ([66, 114].includes(key.length)) return key;
+  throw mistake('Each of "originalityKeys" must be 33 bytes of hex, or 57 for the NTAG 424.');
 }
 
 function resolveWeb({ web = {} }: ConfigFile, where: ConfigOrigin): Config['web'] {

@@ -47,6 +47,7 @@ export interface Config {
   outbox: { maxEvents: number };
   tags: { from?: string; history: number };
   web?: WebSettings;
+  health?: { port: number };
   metrics?: { host: string; port: number };
   log: LogSettings;
 }
@@ -74,6 +75,7 @@ export interface RunOptions {
   dataDir?: string;
   homeAssistant?: boolean;
   metricsPort?: string;
+  healthPort?: string;
   logLevel?: string;
   logFormat?: string;
 }

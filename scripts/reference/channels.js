@@ -23,4 +23,5 @@ export const channels = [
   ...deviceChannels('reader', 'tag-event'),
   ...deviceChannels('field', 'field-event'),
   ...deviceChannels('sim'),
+  ...deviceChannels('tags', 'tags-event'),
 ];

@@ -1,4 +1,5 @@
 // An object's schema as a Markdown table.
+import { PASSWORD_PATTERN } from '#daemon/api/keys.js';
 import { hexPattern } from '#daemon/base/bytes.js';
 import { partName } from './definitions.js';
 
@@ -30,6 +31,8 @@ function typeOf(schema) {
   const choices = schema.anyOf ?? schema.oneOf;
   if (choices) return [...new Set(choices.map(typeOf))].join(' or ');
   if (schema.items) return `list of ${typeOf(schema.items)}`;
+  if (schema.pattern === PASSWORD_PATTERN) return 'password';
+  if (schema.type === undefined) return 'any JSON';
   if (schema.pattern?.startsWith(HEX_START)) return hexType(schema.pattern);
   const range = schema.maximum === undefined ? '' : `, ${schema.minimum} to ${schema.maximum}`;
   return (TYPES[schema.type] ?? schema.type) + range;
@@ -53,11 +56,13 @@ function rowsOf(schema, prefix, skip) {
         prose(field.description),
       ];
       if (partName(field) || partName(field.items)) return [row];
+      const [orNull] =
+        field.anyOf?.at(-1).type === 'null' && !partName(field.anyOf[0]) ? field.anyOf : [field];
       const [inner, step] = field.items
         ? [field.items, '[].']
         : field.additionalProperties?.properties
           ? [field.additionalProperties, '.NAME.']
-          : [field, '.'];
+          : [orNull, '.'];
       return [row, ...rowsOf(inner, path + step, [])];
     });
 }

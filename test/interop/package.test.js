@@ -46,12 +46,21 @@ describe('the package', function () {
 
   it('holds only what runs, and nothing of an earlier build', () => {
     const wanted =
-      /^(package\.json|README\.md|LICENSE|(examples|firmware|schemas)\/.*|dist\/(daemon|nodes)\/.*\.(js|d\.ts|html|svg))$/;
+      /^(package\.json|(README|CONTRIBUTING)\.md|LICENSE|(docs|examples|firmware|schemas)\/.*|dist\/(daemon|nodes)\/.*\.(js|d\.ts|html|css|svg))$/;
     assert.deepEqual(
       packed.files.filter((file) => !wanted.test(file)),
       [],
     );
     assert.ok(packed.files.includes('firmware/uno.hex'));
+  });
+
+  it('holds the pages and pictures that the README links to', () => {
+    const links = [...readFileSync(join(root, 'README.md'), 'utf8').matchAll(/\]\((?!\w+:)([^)#]+)/g)];
+    assert.ok(links.length > 10);
+    assert.deepEqual(
+      links.map(([, path]) => path).filter((path) => !packed.files.includes(path)),
+      [],
+    );
   });
 
   it('depends on exactly the packages that it loads', () => {

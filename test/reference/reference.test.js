@@ -85,17 +85,25 @@ describe('the published reference', function () {
       { op: 'raw', hex: '60' },
       { op: 'lock', pages: [4], confirm: true },
       { op: 'cancel', target: 'none' },
+      { op: 'identify' },
+      { op: 'diagnose' },
     ];
     for (const command of commands) await succeed(READER, { uid, ...command });
     assert.equal((await mqtt.send(READER, { op: 'writePages', uid, page: 4, hex: 'AABBCCDD' })).ok, false);
+    const list = `${BRIDGE}/tags`;
+    await succeed(list, { op: 'set', uid, name: 'Key', value: [1], expires: '2030-01-01T00:00Z' });
     await succeed(SIM, { op: 'lift' });
+    await mqtt.first(`${READER}/event`, ({ tag }) => tag?.name === 'Key');
+    for (const op of ['list', 'history', 'resetLinks', 'remove']) await succeed(list, { op, uid });
     await daemon.kill('SIGTERM');
 
     const ops = require('ntag2mqtt/schemas/reader-command.schema.json').oneOf.map(
       ({ properties }) => properties.op.const,
     );
     assert.deepEqual(new Set(['dump', ...commands.map(({ op }) => op)]), new Set(ops));
-    const unexplained = new Set(mqtt.messages.filter(({ topic }) => !topic.endsWith('/probe')));
+    const unexplained = new Set(
+      mqtt.messages.filter(({ topic }) => !/\/(probe|tags\/copy\/\d+)$/.test(topic)),
+    );
     for (const { address, messages } of Object.values(asyncApi.channels)) {
       const isValid = validatorFor(Object.keys(messages)[0]);
       const onChannel = mqtt.messages.filter(({ topic }) =>

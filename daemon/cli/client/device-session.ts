@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import type { ReaderHandle } from '../../client/remote-reader.js';
 import { cancelled } from '../../client/requests.js';
@@ -9,15 +9,19 @@ import { failure } from '../../api/outcome.js';
 import type { Result } from '../../api/results.js';
 import type { DeviceKind } from '../../api/topics.js';
 import { validateCommand } from '../../api/validate.js';
+import { toHex } from '../../base/bytes.js';
 import { systemClock } from '../../base/clock.js';
 import { silentLog } from '../../base/log.js';
 import type { Station } from '../../station/station.js';
 import { AttemptLedger } from '../../store/attempts.js';
 import type { Config } from '../../config/settings.js';
-import { createStation } from '../../app/devices.js';
+import { createStation, isSimulated } from '../../app/devices.js';
 import type { Simulation } from '../../app/simulation/simulation.js';
-import { note } from './output.js';
+import { note, throwIfFailed } from './output.js';
 import type { Session } from './session.js';
+
+const needsDaemon = (what: string) =>
+  new NtagError('BAD_REQUEST', `${what} needs a running daemon. Use --broker instead of --reader.`);
 
 /** Runs a reader's station in this process, with no broker. */
 export class DeviceSession implements Session {
@@ -32,12 +36,17 @@ export class DeviceSession implements Session {
   static async open(config: Config, signal: AbortSignal): Promise<DeviceSession> {
     const [reader] = config.readers;
     if (!reader) throw new NtagError('BAD_REQUEST', 'Name a device with --reader.');
-    // No autoKey: only a daemon remembers which tags have already had their one attempt.
-    const { name, url, allow } = reader;
-    const { name: bridge, keys, originalityKeys } = config;
-    const attempts = await AttemptLedger.open(undefined, silentLog);
-    const surroundings = { bridge, keys, originalityKeys, attempts, clock: systemClock, log: silentLog };
-    const { station, simulation } = await createStation({ name, url, allow }, surroundings);
+    // No autoKey: a command names its own key.
+    const { name, url, allow, readOnly, leaveAfter } = reader;
+    const { name: bridge, keys, originalityKeys, dataDir } = config;
+    const log =
+      config.log.level === 'silent'
+        ? silentLog
+        : (await import('../../app/logging.js')).createLog(config.log);
+    // Refused passwords are remembered from run to run, except for simulated tags, which last for one.
+    const attempts = await AttemptLedger.open(isSimulated(url) ? undefined : dataDir, log);
+    const context = { bridge, keys, originalityKeys, attempts, clock: systemClock, log };
+    const { station, simulation } = await createStation({ name, url, allow, readOnly, leaveAfter }, context);
     return new DeviceSession(station, signal, simulation);
   }
 
@@ -55,16 +64,28 @@ export class DeviceSession implements Session {
   }
 
   async send(kind: DeviceKind, command: Command, options: SendOptions): Promise<Result> {
-    if (kind !== 'reader') {
-      throw new NtagError(
-        'BAD_REQUEST',
-        `"${command.op}" needs a running daemon. Use --broker instead of --reader.`,
-      );
-    }
+    if (kind !== 'reader') throw needsDaemon(`"${command.op}"`);
     // Nobody else could put a tag on a simulated reader that lives for one command.
     await this.simulation?.submit({ id: randomUUID(), op: 'place', chip: 'NTAG213' });
     await this.#start();
     return this.#submit(command, options);
+  }
+
+  get supplyTag(): Session['supplyTag'] {
+    const { simulation, station, signal } = this;
+    if (!simulation) return undefined;
+    return async (chip = 'NTAG213') => {
+      await simulation.submit({ id: randomUUID(), op: 'lift' });
+      while (station.status.tags.length > 0) await once(station, 'status', { signal });
+      const uid = `04${toHex(randomBytes(5))}80`;
+      throwIfFailed(
+        await simulation.submit({ ...validateCommand('sim', { op: 'place', chip, uid }), id: randomUUID() }),
+      );
+    };
+  }
+
+  sendToList(): Promise<never> {
+    return Promise.reject(needsDaemon('The list of named tags'));
   }
 
   async watch(listener: (event: TagEvent) => void): Promise<void> {

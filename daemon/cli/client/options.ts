@@ -10,6 +10,8 @@ export interface TargetOptions {
   reader?: string;
   config?: string;
   allow?: string[];
+  logLevel?: string;
+  clientId?: string;
   json?: boolean;
 }
 
@@ -31,17 +33,32 @@ export interface MessageOptions {
   mirror?: boolean;
 }
 
-export function addTargetOptions(command: Command): Command {
+/** For the end of a command's help. */
+export function examples(...lines: string[]): string {
+  return ['', 'Examples:', ...lines.map((line) => `  ntag2mqtt ${line}`)].join('\n');
+}
+
+export function addDaemonOptions(command: Command, reader = "one of the bridge's readers"): Command {
   return command
     .optionsGroup('Where:')
     .option('--broker <url>', "the daemon's broker (default: mqtt://127.0.0.1:1883)")
     .option('--bridge <name>', 'the bridge, if there are several')
-    .option('--reader <name|url>', "one of the bridge's readers; or a device, to use it without a daemon")
+    .option('--reader <name>', reader)
     .option('--base-topic <topic>', 'the start of every topic (default: ntag2mqtt)')
     .option('--config <file>', "a daemon's config file, for its broker, login, name and keys")
-    .option('--allow <what>', 'let a device do "irreversible" or "raw" (repeatable)', collect)
     .optionsGroup('Options:')
     .option('--json', 'print JSON for programs');
+}
+
+export function addTargetOptions(command: Command): Command {
+  return addDaemonOptions(
+    command,
+    "one of the bridge's readers; or a device's URL, to use it without a daemon",
+  )
+    .optionsGroup('With a device:')
+    .option('--allow <what>', 'let it do "irreversible" or "raw" (repeatable)', collect)
+    .option('--log-level <level>', 'trace shows each exchange with it (default: silent)')
+    .optionsGroup('Options:');
 }
 
 export function addTagOptions(command: Command): Command {
@@ -53,7 +70,11 @@ export function addTagOptions(command: Command): Command {
       parseTime,
     )
     .option('--key <name>', 'open the tag with this key from the config')
-    .addOption(new Option('--password <hex>', 'or with this password').env('NTAG2MQTT_TAG_PASSWORD'))
+    .addOption(
+      new Option('--password <password>', 'or with this: 8 hex digits, ascii:NExT or nfctools:PHRASE').env(
+        'NTAG2MQTT_TAG_PASSWORD',
+      ),
+    )
     .option('--pack <hex>', 'the answer that the tag must give to the password');
 }
 
@@ -86,6 +107,11 @@ export function parseTime(text: string): number {
   const time = Math.round(Number(amount) * (UNITS[unit] ?? 1));
   if (time <= MAX_TIMEOUT) return time;
   throw new InvalidArgumentError('Give milliseconds, or a time such as 30s or 5m, of at most 24h.');
+}
+
+export function parseNumber(text: string): number {
+  if (/^(\d+|0x[\da-f]+)$/i.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number.');
 }
 
 export function parseCount(text: string): number {

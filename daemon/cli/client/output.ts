@@ -20,3 +20,8 @@ export function note(...lines: string[]): void {
 export function printable({ code, message }: Pick<ErrorInfo, 'code' | 'message'>): NtagError {
   return new NtagError(code, terminalText(code === 'BAD_REQUEST' ? message : `${message} (${code})`));
 }
+
+/** Throws a failed result's error, which sets the exit status. */
+export function throwIfFailed({ error }: { error?: ErrorInfo }): void {
+  if (error) throw printable(error);
+}

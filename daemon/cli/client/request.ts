@@ -1,34 +1,35 @@
 import { randomUUID } from 'node:crypto';
 import type { Command, ResultOf } from '../../client/client.js';
+import { traitsOf } from '../../api/ops.js';
 import { failure } from '../../api/outcome.js';
 import type { DryRun, Result } from '../../api/results.js';
-import type { DeviceKind } from '../../api/topics.js';
 import { validateCommand } from '../../api/validate.js';
 import { describePlan } from './describe.js';
 import type { TagOptions } from './options.js';
-import { note, print, printable, printJson } from './output.js';
+import { note, print, printJson, throwIfFailed } from './output.js';
 import { withSession } from './session.js';
 
-const KINDS = new Map<unknown, DeviceKind>([
-  ...['sleep', 'wake'].map((op) => [op, 'field'] as const),
-  ...['place', 'lift', 'tap', 'wave'].map((op) => [op, 'sim'] as const),
-]);
-const HINT_DELAY = 1500;
+const HINT_DELAY_MS = 1500;
 
 export type Draft = Record<string, unknown>;
 
 /** Adds the flags to a command, checks it, and sends it. Never rejects: a failure is a result too. */
 export async function request(draft: Draft, options: TagOptions): Promise<Result> {
-  const kind = KINDS.get(draft.op) ?? 'reader';
+  const kind = traitsOf(String(draft.op))?.device ?? 'reader';
   const name = {
     id: typeof draft.id === 'string' ? draft.id : randomUUID(),
     op: typeof draft.op === 'string' ? draft.op : null,
   };
   const hint = setTimeout(() => {
     if (kind === 'reader' && process.stderr.isTTY) note('Waiting for a tag. Ctrl-C cancels.');
-  }, HINT_DELAY);
+  }, HINT_DELAY_MS);
   try {
-    const command = validateCommand(kind, { id: name.id, ...draft, ...fieldsFrom(options, draft, kind) });
+    const fields = { id: name.id, ...draft, ...fieldsFrom(options, draft, kind === 'reader') };
+    if (kind === 'tags') {
+      const command = validateCommand(kind, fields);
+      return await withSession(options, (session, signal) => session.sendToList(command, { signal }));
+    }
+    const command = validateCommand(kind, fields);
     return await withSession(options, (session, signal) => session.send(kind, command, { signal }));
   } catch (error) {
     return failure(name, error);
@@ -37,20 +38,24 @@ export async function request(draft: Draft, options: TagOptions): Promise<Result
   }
 }
 
-function fieldsFrom(options: TagOptions, draft: Draft, kind: DeviceKind): Draft {
+function fieldsFrom(options: TagOptions, draft: Draft, isForReader: boolean): Draft {
   const { uid, timeout, key, pack, dryRun, confirm, anyTag } = options;
   // The password may have come from the environment, where it must not clash with what the command names.
   const isAmbient = options.password === process.env.NTAG2MQTT_TAG_PASSWORD;
-  const isUnwanted = kind !== 'reader' || (key ?? draft.key ?? draft.password) !== undefined;
+  const isUnwanted =
+    !isForReader ||
+    ['identify', 'diagnose'].includes(String(draft.op)) ||
+    (key ?? draft.key ?? draft.password) !== undefined;
   const password = isAmbient && isUnwanted ? undefined : options.password;
-  const fields = { uid, timeout, key, password, pack, dryRun, confirm, anyTag };
+  return defined({ uid, timeout, key, password, pack, dryRun, confirm, anyTag });
+}
+
+/** Without the flags that were not given. */
+export function defined(fields: Draft): Draft {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
 }
 
-/** Throws a failed result's error, which sets the exit status. */
-export function throwIfFailed({ error }: Result): void {
-  if (error) throw printable(error);
-}
+export { throwIfFailed };
 
 type Success<Op extends Command['op']> = Extract<ResultOf<Extract<Command, { op: Op }>>, { ok: true }>;
 
@@ -62,6 +67,7 @@ export async function perform<Op extends Command['op']>(
 ): Promise<void> {
   const result = await request(draft, options);
   if (options.json) printJson(result);
+  else note(...(result.warnings ?? []));
   throwIfFailed(result);
   if (options.json) return;
   print(...(options.dryRun ? describePlan(result.data as DryRun) : describe(result as Success<Op>)));

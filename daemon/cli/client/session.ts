@@ -1,8 +1,9 @@
 import type { ReaderHandle } from '../../client/remote-reader.js';
-import type { Command, SendOptions } from '../../client/client.js';
+import type { Command, SendOptions, TagsResultOf } from '../../client/client.js';
 import { NtagError } from '../../base/errors.js';
 import type { FieldEvent, TagEvent } from '../../api/events.js';
 import type { Result } from '../../api/results.js';
+import type { TagsCommand } from '../../api/tags.js';
 import { type DeviceKind, NAME_PATTERN } from '../../api/topics.js';
 import { loadConfig } from '../../config/load.js';
 import { stopRequested } from '../../app/stop-request.js';
@@ -12,8 +13,15 @@ import type { TargetOptions } from './options.js';
 export interface Session {
   reader(): Promise<ReaderHandle>;
   send(kind: DeviceKind, command: Command, options: SendOptions): Promise<Result>;
+  /** Only a daemon has a list. */
+  sendToList<const Sent extends TagsCommand>(
+    command: Sent,
+    options?: SendOptions,
+  ): Promise<TagsResultOf<Sent>>;
   /** Resolves once it is listening. */
   watch(listener: (event: TagEvent | FieldEvent) => void): Promise<void>;
+  /** Only on a simulated device, where nobody else could: puts a new blank tag on it. */
+  supplyTag?: ((chip?: string) => Promise<void>) | undefined;
   close(): Promise<void>;
 }
 
@@ -38,11 +46,11 @@ async function open(options: TargetOptions, signal: AbortSignal): Promise<Sessio
       );
     }
     const { DeviceSession } = await import('./device-session.js');
-    const settings = await loadConfig({ config, reader: [reader], allow }, process.env, [
-      'mqtt',
-      'listen',
-      'fieldDetectors',
-    ]);
+    const settings = await loadConfig(
+      { config, reader: [reader], allow, logLevel: options.logLevel ?? 'silent' },
+      process.env,
+      ['mqtt', 'listen', 'fieldDetectors', 'web'],
+    );
     return DeviceSession.open(settings, signal);
   }
   if (allow) {
@@ -52,7 +60,7 @@ async function open(options: TargetOptions, signal: AbortSignal): Promise<Sessio
     );
   }
   const { DaemonSession } = await import('./daemon-session.js');
-  const settings = await loadConfig({ config, broker, baseTopic }, process.env, ['keys', 'readers']);
+  const settings = await loadConfig({ config, broker, baseTopic }, process.env, ['keys', 'readers', 'web']);
   return new DaemonSession(settings, options, signal);
 }
 

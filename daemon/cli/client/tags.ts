@@ -1,0 +1,156 @@
+// `ntag2mqtt tags …`: the list of named tags, through a running daemon.
+import type { DataOf } from '../../api/results.js';
+import type { ListedTag, TagsCommand, TagsDataOf } from '../../api/tags.js';
+import { validateCommand } from '../../api/validate.js';
+import { NtagError } from '../../base/errors.js';
+import { count } from './describe.js';
+import type { TargetOptions } from './options.js';
+import { note, print, printable, printJson } from './output.js';
+import { defined, throwIfFailed, type Draft } from './request.js';
+import { withSession, type Session } from './session.js';
+
+const TAP_TIMEOUT_MS = 60_000;
+/** Entries for each result, few enough for a broker's packet limit unless their values are large. */
+const PAGE_LENGTH = 500;
+const CLEARABLE = ['name', 'value', 'groups', 'expires'];
+
+export interface ListOptions extends TargetOptions {
+  uid?: string;
+  search?: string;
+  limit?: number;
+}
+
+export interface SetOptions extends ListOptions {
+  name?: string;
+  value?: string;
+  group?: string[];
+  expires?: string;
+  enabled?: boolean;
+  requireAuth?: boolean;
+  clear?: string[];
+  timeout?: number;
+}
+
+export interface ImportOptions extends TargetOptions {
+  sheet?: string;
+  encoding?: string;
+  dryRun?: boolean;
+}
+
+/** Sends one command to the list and gives its `data`, or throws its error. */
+type Ask = <Op extends TagsCommand['op']>(draft: Draft & { op: Op }) => Promise<TagsDataOf<Op>>;
+
+function withList<Value>(
+  options: TargetOptions,
+  use: (ask: Ask, session: Session, signal: AbortSignal) => Promise<Value>,
+): Promise<Value> {
+  return withSession(options, (session, signal) => {
+    const ask = async (draft: Draft) => {
+      const result = await session.sendToList(validateCommand('tags', defined(draft)), { signal });
+      if (!result.ok) throw printable(result.error);
+      return result.data;
+    };
+    return use(ask as Ask, session, signal);
+  });
+}
+
+export async function list({ search, ...options }: ListOptions): Promise<void> {
+  const tags = await withList(options, (ask) => everyTag(ask, search));
+  if (options.json) printJson({ tags, total: tags.length });
+  else if (tags.length === 0)
+    note(search ? 'No tag matches.' : 'The list is empty. Name a tag with: ntag2mqtt tags set --name NAME');
+  else for (const tag of tags) print(describeEntry(tag));
+}
+
+export async function set(options: SetOptions): Promise<void> {
+  const {
+    name,
+    value,
+    group: groups,
+    expires,
+    enabled,
+    requireAuth,
+    clear = [],
+    timeout = TAP_TIMEOUT_MS,
+  } = options;
+  if (!clear.every((field) => CLEARABLE.includes(field)))
+    throw new NtagError('BAD_REQUEST', `--clear takes one of: ${CLEARABLE.join(', ')}.`);
+  const cleared = Object.fromEntries(clear.map((field) => [field, null]));
+  const fields = {
+    ...cleared,
+    ...defined({ name, value: jsonOrText(value), groups, expires, enabled, requireAuth }),
+  };
+  if (options.uid === undefined && Object.keys(fields).length === 0)
+    throw new NtagError('BAD_REQUEST', 'Say what to set, such as --name "Front door key".');
+  // A mistake should show before anyone is asked to tap.
+  validateCommand('tags', { op: 'set', uid: options.uid ?? '00000000', ...fields });
+
+  const data = await withList(options, async (ask, session, signal) => {
+    if (options.uid !== undefined) return ask({ op: 'set', uid: options.uid, ...fields });
+    note('Tap the tag. Ctrl-C cancels.');
+    const tap = await session.send('reader', { op: 'identify', timeout, nextTap: true }, { signal });
+    throwIfFailed(tap);
+    return ask({ op: 'set', uid: (tap.data as DataOf<'identify'>).uid, ...fields });
+  });
+  if (options.json) printJson(data);
+  else print(describeEntry(data.tag));
+}
+
+export async function remove(uid: string | undefined, options: TargetOptions): Promise<void> {
+  if (uid === undefined)
+    throw new NtagError('BAD_REQUEST', 'Give the UID of the tag. "ntag2mqtt tags list" shows them.');
+  const data = await withList(options, (ask) => ask({ op: 'remove', uid }));
+  if (options.json) printJson(data);
+  else print(data.removed ? 'Removed.' : 'That tag was not in the list.');
+}
+
+export async function history({ uid, limit, ...options }: ListOptions): Promise<void> {
+  const data = await withList(options, (ask) => ask({ op: 'history', uid, limit }));
+  if (options.json) printJson(data);
+  else
+    for (const tap of data.taps) print([tap.time, tap.reader, tap.uid, tap.name ?? '(no name)'].join('  '));
+}
+
+async function everyTag(ask: Ask, search?: string): Promise<ListedTag[]> {
+  const tags = new Map<string, ListedTag>();
+  for (let offset = 0, total = 1; offset < total; offset += PAGE_LENGTH) {
+    const page = await ask({ op: 'list', search, offset, limit: PAGE_LENGTH });
+    for (const tag of page.tags) tags.set(tag.uid, tag);
+    ({ total } = page);
+  }
+  return [...tags.values()];
+}
+
+/** `--value 5` and `--value '{"a":1}'` are JSON, and `--value Blue` is text. So is `007`, or a number that JSON would round. */
+function jsonOrText(text: string | undefined): unknown {
+  try {
+    const value: unknown = JSON.parse(text ?? '');
+    return typeof value === 'number' && String(value) !== text ? text : value;
+  } catch {
+    if (/^\s*[[{]/.test(text ?? ''))
+      throw new NtagError('BAD_REQUEST', '--value is not valid JSON. Names and text need double quotes.');
+    return text;
+  }
+}
+
+function describeEntry({
+  uid,
+  name,
+  groups,
+  value,
+  enabled,
+  expires,
+  requireAuth,
+  lastSeen,
+  taps,
+}: ListedTag): string {
+  const facts = [
+    groups.length > 0 && `groups: ${groups.join(', ')}`,
+    value !== undefined && `value: ${JSON.stringify(value)}`,
+    !enabled && 'switched off',
+    expires && `expires ${expires}`,
+    requireAuth && 'must authenticate',
+    lastSeen && `${count(taps, 'tap')}, last ${lastSeen}`,
+  ].filter(Boolean);
+  return [uid, name ?? '(no name)', ...(facts.length > 0 ? [`(${facts.join('; ')})`] : [])].join('  ');
+}
