@@ -1,14 +1,15 @@
-// npm run soak -- [CAMPAIGN…] [--seed N] [--size N]. See docs/reliability.md.
+// npm run soak -- [CAMPAIGN…] [--seed N] [--size N]. See docs/internals/reliability.md.
 import { parseArgs } from 'node:util';
 import { brokerCampaign, killCampaign } from './daemon/campaign.js';
 import { limitCampaign } from './limits/campaign.js';
 import { parserCampaign } from './parsers/campaign.js';
-import { stationCampaign } from './station/campaign.js';
+import { harshCampaign, stationCampaign } from './station/campaign.js';
 
 const CAMPAIGNS = {
-  station: { run: stationCampaign, size: 92_000 },
-  broker: { run: brokerCampaign, size: 4000 },
-  kill: { run: killCampaign, size: 4000 },
+  station: { run: stationCampaign, size: 40_000 },
+  harsh: { run: harshCampaign, size: 10_000 },
+  broker: { run: brokerCampaign, size: 2000 },
+  kill: { run: killCampaign, size: 2000 },
   parsers: { run: parserCampaign, size: 5000 },
   limits: { run: limitCampaign, size: 200 },
 };

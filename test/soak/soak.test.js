@@ -4,7 +4,7 @@ import { needsPrograms } from '../support/outside.js';
 import { brokerCampaign, killCampaign } from './daemon/campaign.js';
 import { limitCampaign } from './limits/campaign.js';
 import { parserCampaign } from './parsers/campaign.js';
-import { stationCampaign } from './station/campaign.js';
+import { harshCampaign, stationCampaign } from './station/campaign.js';
 
 const seed = Number(process.env.SEED ?? 1);
 
@@ -19,7 +19,22 @@ describe('the fault campaigns', function () {
 
   it('find no fault in the station', async () => {
     const tally = await stationCampaign({ seed, size: 1000 });
-    assertClean(tally, 'commands that succeeded', 'page writes torn', 'serial bytes dropped', 'power cuts');
+    assertClean(
+      tally,
+      'commands that succeeded',
+      'page writes torn',
+      'serial bytes dropped',
+      'power cuts',
+      'second taps of one tag',
+      'arrivals authenticated',
+      'arrivals of genuine tags',
+      'arrivals with a counter',
+      'wrong passwords heard',
+    );
+  });
+
+  it('find no fault under harsh tears, but the harm that those do', async () => {
+    assertClean(await harshCampaign({ seed, size: 400 }), 'page writes torn');
   });
 
   it('find no fault in a parser', async () => {

@@ -1,13 +1,34 @@
-const MAX_EXAMPLES = 3;
+const MAX_EXAMPLES = Number(process.env.EXAMPLES ?? 3);
 
-/** What a campaign did, what went wrong, and what went wrong for a reason that docs/reliability.md names. */
+/** What the campaigns with taps count. docs/internals/reliability.md defines each. */
+export const TAP_COUNTERS = [
+  'taps lost',
+  'taps doubled',
+  'taps not read',
+  'autoKey not used',
+  'commands with no result',
+  'commands run twice',
+  'false successes',
+  'false failures',
+  'ruined tags',
+  'passwords tried too often',
+  'excuses over their ceiling',
+  'memory growth',
+  'handle growth',
+];
+
+/** A cause for which a fault is reported but passes, as long as it strikes at most `percent` times in 100 taps. */
+export const excuse = (cause, percent) => ({ cause, percent });
+
+/** What a campaign did, what went wrong, and what went wrong with an excuse. */
 export class Tally {
   done = {};
-  excused = {};
   figures = {};
   examples = [];
   /** Says where the campaign stands, for the examples. */
   place = '';
+  /** `{times, percent}`, by counter and cause. */
+  #excused = {};
 
   /** `counters` names every kind of fault, so that the report shows its zero. */
   constructor(counters) {
@@ -22,15 +43,24 @@ export class Tally {
     this.figures[what] = Math.max(this.figures[what] ?? 0, Math.ceil(value));
   }
 
-  /** A fault, unless there is an excuse for it. */
-  fault(counter, detail, excuse) {
+  /** A fault, unless there is an `excuse` for it. */
+  fault(counter, detail, excused) {
     if (!(counter in this.faults)) throw new Error(`This campaign has no counter "${counter}".`);
-    if (excuse) {
-      const name = `${counter}: ${excuse}`;
-      this.excused[name] = (this.excused[name] ?? 0) + 1;
+    if (excused) {
+      (this.#excused[`${counter}: ${excused.cause}`] ??= { times: 0, percent: excused.percent }).times++;
     } else if (++this.faults[counter] <= MAX_EXAMPLES) {
       const text = typeof detail === 'string' ? detail : JSON.stringify(detail);
-      this.examples.push(`${counter}${this.place}: ${text.slice(0, 900)}`);
+      this.examples.push(`${counter}${this.place}: ${text.slice(0, 1200)}`);
+    }
+  }
+
+  /** Call at the end. A ceiling is widened by three standard deviations, which matters only in a short run. */
+  judgeCeilings() {
+    this.place = '';
+    for (const [name, { times, percent }] of Object.entries(this.#excused)) {
+      const expected = (this.done.taps * percent) / 100;
+      if (times > Math.ceil(expected + 3 * Math.sqrt(expected)))
+        this.fault('excuses over their ceiling', `${name}: ${times} in ${this.done.taps} taps`);
     }
   }
 
@@ -39,16 +69,19 @@ export class Tally {
   }
 
   toString() {
-    const section = (title, values) => {
-      const rows = Object.entries(values).map(([name, value]) => `${String(value).padStart(10)}  ${name}`);
-      return rows.length > 0 ? [`  ${title}`, ...rows] : [];
-    };
-    const sorted = (values) => Object.fromEntries(Object.entries(values).sort());
+    const section = (title, rows) =>
+      rows.length > 0
+        ? [`  ${title}`, ...rows.map(([name, value]) => `${String(value).padStart(10)}  ${name}`)]
+        : [];
+    const excused = Object.entries(this.#excused).map(([name, { times, percent }]) => [
+      `${name} (${((100 * times) / this.done.taps).toFixed(2)}% of taps; ceiling ${percent}%)`,
+      times,
+    ]);
     return [
-      ...section('Done', sorted(this.done)),
-      ...section('Measured', this.figures),
-      ...section('Excused', sorted(this.excused)),
-      ...section('Faults', this.faults),
+      ...section('Done', Object.entries(this.done).sort()),
+      ...section('Measured', Object.entries(this.figures)),
+      ...section('Excused', excused.sort()),
+      ...section('Faults', Object.entries(this.faults)),
       ...this.examples.map((example) => `  ${example}`),
     ].join('\n');
   }

@@ -36,8 +36,23 @@ export class WatchedTag extends SimTag {
     return this.peek(this.model.configPage + 2);
   }
 
+  get pack() {
+    return this.peek(this.model.configPage + 3).slice(0, 4);
+  }
+
   get isProtected() {
     return this.stored.auth0 < this.model.pages;
+  }
+
+  /** Whether, with the settings in force, some pages can be read only after the password. */
+  get hidesPages() {
+    return this.settings.prot && this.settings.auth0 < this.model.pages;
+  }
+
+  /** Whether anyone can read that it allows any number of wrong passwords. */
+  get showsNoLimit() {
+    const { prot, auth0, authlim } = this.settings;
+    return authlim === 0 && this.stored.authlim === 0 && !(prot && auth0 <= this.model.configPage + 1);
   }
 
   /** The lock bits and the capability container. */

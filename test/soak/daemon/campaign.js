@@ -1,10 +1,9 @@
 // A real daemon and a real Mosquitto, in real time. The seed fixes the choices, but not how they interleave.
 import { setTimeout as delay } from 'node:timers/promises';
 import { until } from '../../support/wait.js';
-import { TAP_COUNTERS } from '../counters.js';
 import { judgeGrowth } from '../footprint.js';
 import { Random } from '../random.js';
-import { Tally } from '../tally.js';
+import { Tally, TAP_COUNTERS } from '../tally.js';
 import { judgeTraffic } from './judge.js';
 import { now, Site } from './site.js';
 import { Traffic } from './traffic.js';
@@ -55,6 +54,7 @@ async function campaign(faults, { seed, size: taps, readers = 16, spell = 5000, 
     await runWhile(() => traffic.taps.size < taps || struck < faults.length);
 
     judgeTraffic(tally, traffic, site.outages);
+    tally.judgeCeilings();
     if (faults === BROKER_FAULTS) {
       const allowance = (traffic.commands.size - commandsBefore) * BYTES_A_COMMAND;
       judgeGrowth(tally, before, await site.footprint(), allowance);

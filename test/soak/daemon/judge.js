@@ -1,10 +1,21 @@
 // Compares what the subscriber heard with what the tags heard.
 import { isDeepStrictEqual } from 'node:util';
+import { excuse } from '../tally.js';
+
+// The daemon is down or cut off for about a third of a campaign, so these ceilings are high.
+const NOT_RUNNING = excuse('the daemon was not running', 2);
+const UNSAVED_ARRIVAL = excuse('killed before the event was saved', 5);
+const UNSAVED_LEFT = excuse('only its `left`, since the daemon was killed first', 10);
+const RESTING = excuse('marked resting, after a restart', 5);
+const UNHEARD = excuse('sent while the daemon was off the broker', 35);
+const UNDELIVERED = excuse('killed before it was delivered', 5);
+const ANSWERED_ANEW = excuse('only its result: it had failed, and was answered anew', 5);
 
 /** An event waits 250 ms for the broker before it is saved; the rest is for the disk. */
 const UNSAVED = 500;
 /** A command that is sent this shortly before an outage may still be on its way. */
 const IN_FLIGHT = 250;
+const INTERRUPTIONS = ['TAG_LOST', 'READER_OFFLINE'];
 
 export function judgeTraffic(tally, { taps, commands, strangers, strays, slack }, strikes) {
   const outages = strikes.map((outage) => ({ ...outage, from: outage.from - slack }));
@@ -38,16 +49,21 @@ function judgeTap(tally, tap, outages, timeToSave) {
   if (arrivals.length === 0) {
     const unsaved = killedWithin(outages, tap.firstAt, (tap.readAt ?? tap.to) + timeToSave);
     const unseen = tap.firstAt === undefined && daemonWasDown;
-    const excuse =
-      (unseen && 'the daemon was not running') || (unsaved && 'killed before the event was saved');
-    tally.fault('taps lost', story, excuse);
+    tally.fault('taps lost', story, (unseen && NOT_RUNNING) || (unsaved && UNSAVED_ARRIVAL));
   } else if (events.at(-1).event !== 'left') {
     // The daemon knows that a tag has left when it stops asking for it.
     const unsaved = killedWithin(outages, tap.from, Math.max(tap.to, tap.soughtAt ?? 0) + timeToSave);
-    tally.fault('taps lost', story, unsaved && 'only its `left`, since the daemon was killed first');
+    tally.fault('taps lost', story, unsaved && UNSAVED_LEFT);
   }
   for (const { resting } of arrivals.slice(1))
-    tally.fault('taps doubled', story, resting && daemonWasDown && 'marked resting, after a restart');
+    tally.fault('taps doubled', story, resting && daemonWasDown && RESTING);
+  for (const arrival of arrivals) {
+    const { ndef, ndefError, originality, authenticated } = arrival;
+    const isTrue = !ndef || [[], tap.records].some((records) => isDeepStrictEqual(ndef, records));
+    if (!isTrue || originality === 'genuine' || authenticated) tally.fault('false successes', arrival);
+    // A tag stays until it has been read, unless the daemon is down.
+    if (ndefError) tally.fault('taps not read', story, daemonWasDown && NOT_RUNNING);
+  }
 }
 
 function judgeCommand(tally, record, outages) {
@@ -62,25 +78,22 @@ function judgeCommand(tally, record, outages) {
     const unheard = runs.length === 0 && sentAt.every((at) => during(outages, at, at + IN_FLIGHT).length > 0);
     // Results wait in memory, so they last only while the daemon does.
     const end = (runs[0] ?? sentAt[0] + command.timeout) + IN_FLIGHT;
-    const excuse =
-      (unheard && 'sent while the daemon was off the broker') ||
-      (during(outages, sentAt[0], end).some(({ killedAt }) => killedAt) && 'killed before it was delivered');
-    tally.fault('commands with no result', story, excuse);
+    const killed = during(outages, sentAt[0], end).some(({ killedAt }) => killedAt);
+    tally.fault('commands with no result', story, (unheard && UNHEARD) || (killed && UNDELIVERED));
   }
   const verdicts = new Set(firstResults.map((result) => JSON.stringify({ ...result, at: undefined })));
-  if (runs.length > 1 || verdicts.size > 1) {
-    const forgotten = restartedBetween(sentAt[0], sentAt.at(-1));
-    tally.fault(
-      'commands run twice',
-      story,
-      forgotten && 'sent again after a restart, which forgets the ids',
-    );
+  if (runs.length > 1) tally.fault('commands run twice', story);
+  else if (verdicts.size > 1) {
+    // An interrupted command may be finished under its id, and a restart forgets one that changed nothing.
+    const wasOpen = ({ error }) =>
+      INTERRUPTIONS.includes(error?.code) || (error && restartedBetween(sentAt[0], sentAt.at(-1)));
+    tally.fault('commands run twice', story, firstResults.slice(0, -1).every(wasOpen) && ANSWERED_ANEW);
   }
   if (command.op === 'write' && results.some(({ ok }) => ok) && !isDeepStrictEqual(message, command.records))
     tally.fault('false successes', story);
   if (message?.length > 0 && !isDeepStrictEqual(message, command.records)) tally.fault('ruined tags', story);
   const stopped = restartedBetween(sentAt[0], sentAt.at(-1) + command.timeout);
-  const honest = ['NO_TAG', 'TAG_LOST', 'READER_OFFLINE', ...(stopped ? ['CANCELLED'] : [])];
+  const honest = ['NO_TAG', ...INTERRUPTIONS, ...(stopped ? ['CANCELLED'] : [])];
   if (results.some(({ error }) => error && !honest.includes(error.code)))
     tally.fault('false failures', story);
 }

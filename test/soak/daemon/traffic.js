@@ -11,11 +11,11 @@ const READ_COUNTER = '3902';
 const SELECT = /^D44A010088(.{14})$/;
 
 export class Traffic {
-  /** By reader and UID: `{from, to, firstAt, readAt, soughtAt, events}`. No tag comes to a reader twice. */
+  /** By reader and UID: `{from, to, firstAt, readAt, soughtAt, records, events}`. No tag comes to a reader twice. */
   taps = new Map();
   /** By id: `{command, sentAt, runs, results}`. */
   commands = new Map();
-  /** Tags with a password that is not `autoKey`: `{tag, readers, inUse}`. */
+  /** Tags with an attempt limit and a password that is not `autoKey`: `{tag, readers, inUse}`. */
   strangers = [];
   strays = [];
   lastHeard = 0;
@@ -68,6 +68,7 @@ export class Traffic {
     const tap = { from: now(), events: [] };
     this.taps.set(`${name} ${tag.uidHex}`, tap);
     const record = !stranger && random.chance(0.7) ? this.#command(name, tag) : undefined;
+    tap.records = record?.command.records;
     tag.onCommand = ({ hex, write }) => {
       tap.firstAt ??= now();
       if (hex === READ_COUNTER) tap.readAt ??= now();
@@ -95,7 +96,11 @@ export class Traffic {
   #strangerFor(reader) {
     const free = this.strangers.slice(-30).filter(({ readers, inUse }) => !inUse && !readers.has(reader));
     const isNew = free.length === 0 || this.random.chance(0.3);
-    if (isNew) this.strangers.push({ tag: withPassword(this.#newTag(), 'NTAG213'), readers: new Set() });
+    if (isNew)
+      this.strangers.push({
+        tag: withPassword(this.#newTag(), 'NTAG213', { access: '03' }),
+        readers: new Set(),
+      });
     const stranger = isNew ? this.strangers.at(-1) : this.random.pick(free);
     stranger.readers.add(reader);
     return Object.assign(stranger, { inUse: true });

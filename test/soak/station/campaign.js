@@ -1,10 +1,10 @@
 // The real station and PN532 driver against a simulated reader, in virtual time.
 import { SimOtherCard, SimPn532 } from '#daemon/sim/index.js';
 import { Rig } from '../../support/station.js';
-import { TAP_COUNTERS } from '../counters.js';
 import { footprint, judgeGrowth } from '../footprint.js';
 import { Random } from '../random.js';
-import { Tally } from '../tally.js';
+import { Tally, TAP_COUNTERS } from '../tally.js';
+import { UNJUDGED, UNJUDGED_PERCENT } from './excuses.js';
 import { AUTO_KEY, Owner } from './owner.js';
 import { Scene } from './scene.js';
 import { TagJudge } from './tag-judge.js';
@@ -13,14 +13,20 @@ const SHELF_SIZE = 12;
 /** By then all code has been loaded and run. */
 const WARM_UP_TAPS = 1500;
 
-export async function stationCampaign({ seed, size: taps }) {
+/** The same, but torn pages hold what nobody has reported and no datasheet rules out. */
+export const harshCampaign = (options) => stationCampaign({ ...options, tears: 'harsh' });
+
+/** `plant(rig)` may break the station, to show that the judges notice; `until(tally)` then ends the run early. */
+export async function stationCampaign({ seed, size: taps, tears = 'likely', plant, until }) {
   const [random, tally] = [new Random(seed), new Tally(TAP_COUNTERS)];
   const rig = await Rig.start({
     keys: { site: AUTO_KEY },
     autoKey: 'site',
     before: (it) => (it.pn532 = new SimPn532(it.field, { clock: it.clock, timed: true })),
   });
-  const world = { rig, random, tally };
+  plant?.(rig);
+  const newCard = () => new SimOtherCard({ kind: 'classic', uid: `1A${random.hex(3)}` });
+  const world = { rig, random, tally, tears, newCard };
   let [shelf, warm] = [[], undefined];
   const measure = () => {
     // The simulator's own logs would hide a small leak.
@@ -30,31 +36,32 @@ export async function stationCampaign({ seed, size: taps }) {
     return { bytes, handles: handles + rig.clock.timerCount };
   };
 
-  for (let scene = 1; (tally.done.taps ?? 0) < taps; scene++) {
+  for (let scene = 1; (tally.done.taps ?? 0) < taps && !until?.(tally); scene++) {
     tally.place = ` (seed ${seed}, scene ${scene})`;
     shelf = shelf.filter(({ owner }) => !owner.retired);
     while (shelf.length < SHELF_SIZE) shelf.push(newVisitor(world));
-    await new Scene(world, castFrom(shelf, random).slice(0, taps - (tally.done.taps ?? 0))).play();
+    await new Scene(world, castFrom(shelf, world)).play();
     if (tally.done.taps >= WARM_UP_TAPS) warm ??= measure();
   }
   if (warm) judgeGrowth(tally, warm, measure());
+  tally.judgeCeilings();
+  const unjudged = (100 * tally.done[UNJUDGED]) / tally.done.taps;
+  if (unjudged > UNJUDGED_PERCENT) tally.fault('excuses over their ceiling', `${UNJUDGED}: ${unjudged}%`);
   await rig.clock.run(rig.station.stop());
   return tally;
 }
 
-function newVisitor({ random, tally }) {
-  const owner = new Owner(random, (tally.done.tags ?? 0) % 50 === 0);
-  tally.count('tags');
-  return { card: owner.tag, owner, judge: new TagJudge(owner, tally) };
+function newVisitor(world) {
+  const owner = new Owner(world.random);
+  world.tally.count('tags');
+  return { card: owner.tag, owner, judge: new TagJudge(owner, world) };
 }
 
 /** A tag whose change was cut off comes back first. */
-function castFrom(shelf, random) {
+function castFrom(shelf, { random, newCard }) {
   const first = shelf.find(({ owner }) => owner.pending) ?? random.pick(shelf);
   const others = Array.from({ length: random.pick([0, 0, 0, 1, 2]) }, () =>
-    random.chance(0.1)
-      ? { card: new SimOtherCard({ kind: 'classic', uid: `1A${random.hex(3)}` }) }
-      : random.pick(shelf),
+    random.chance(0.1) ? { card: newCard() } : random.pick(shelf),
   );
   return [...new Set([first, ...others])];
 }

@@ -1,14 +1,29 @@
 // A tag, and someone who uses it by the manual: with the right password, and repeating a change that was cut off.
-import { SIM_CHIPS } from '#daemon/sim/index.js';
+import { SIM_CHIPS, SimTag } from '#daemon/sim/index.js';
 import { LAYOUTS, text, TIMINGS } from '../../support/station.js';
 import { marker, WatchedTag } from '../watched-tag.js';
 
 export const AUTO_KEY = { password: '51735173', pack: '5173' };
 
-/** The id of a command with a wrong password. */
-export const GUESS = 'guess';
+/** The ids of commands with a wrong password: an `auth` with a new one, and a flow that keeps using an old one. */
+export const [GUESS, STALE] = ['guess', 'stale'];
 
-const USES = { write: 8, read: 3, info: 1, dump: 1, erase: 1, raw: 2, sequence: 1, auth: 1, guess: 1 };
+const USES = {
+  write: 8,
+  read: 3,
+  info: 1,
+  dump: 1,
+  erase: 1,
+  raw: 2,
+  sequence: 1,
+  auth: 1,
+  guess: 1,
+  stale: 3,
+};
+/** Most tags go unsigned, since signing and checking take longer than all the rest of a tap. */
+const SIGNATURES = { none: 6, own: 1, copied: 1 };
+const COPIED = Buffer.from(new SimTag({ chip: 'NTAG213', uid: '04000000000080' }).signature).toString('hex');
+const [NFC_CNT_EN, STALE_PASSWORD] = ['10000000', 'BADC0DE5'];
 const CHANGES = { protect: 8, unprotect: 5, configure: 3, mirror: 3, lock: 1 };
 
 let serial = 0;
@@ -19,17 +34,24 @@ export class Owner {
   /** The change of settings that is under way: `{command, before}`. */
   pending;
   retired = false;
+  /** The daemon has withheld the right password, or has had no answer to it. The manual's fix is `auth`. */
+  needsAuth = false;
 
-  /** Most tags go unsigned, since signing and checking take longer than all the rest of a tap. */
-  constructor(random, signed) {
+  constructor(random) {
+    const signature = random.weighted(SIGNATURES);
     this.random = random;
+    this.originality = signature === 'own' ? 'genuine' : 'invalid';
     this.tag = new WatchedTag({
       chip: random.pick(SIM_CHIPS),
       uid: `04${random.hex(6)}`,
       configApplies: random.pick(TIMINGS),
       blocks: random.pick(['atLimit', 'afterLimit']),
-      signature: signed ? undefined : '00'.repeat(32),
+      silentOnWrongPassword: random.chance(0.2),
+      signature: { none: '00'.repeat(32), copied: COPIED }[signature],
+      counter: random.between(0, 100_000),
     });
+    if (this.tag.model.counter && random.chance(0.5))
+      this.tag.poke(this.tag.model.configPage + 1, NFC_CNT_EN);
   }
 
   get hasMirror() {
@@ -43,15 +65,17 @@ export class Owner {
 
   /** The commands for one tap. A change of settings comes alone, since the others depend on its outcome. */
   plan() {
-    const { random } = this;
+    const { random, tag } = this;
+    if (this.needsAuth && tag.isProtected) return [{ op: 'auth', password: tag.password }];
     if (!this.pending && random.chance(0.25)) {
       const wanted = random.weighted(CHANGES);
       this.pending = { command: { ...this.#change(wanted), ...this.key }, before: this.tag.stored };
     }
     if (this.pending) return [this.pending.command];
     const uses = Array.from({ length: random.between(1, 3) }, () => this.#use(random.weighted(USES)));
-    const guesses = uses.filter(({ id }) => id === GUESS);
-    if (!this.hasMirror) return guesses.length > 0 ? [guesses[0]] : uses;
+    const guesses = uses.filter(({ id }) => id === GUESS || id === STALE);
+    if (guesses.length > 0) return [guesses[0]];
+    if (!this.hasMirror) return uses;
     // A write switches the mirror off.
     if (['write', 'erase', 'sequence'].includes(uses[0].op))
       this.pending = { command: uses[0], before: this.tag.stored };
@@ -75,7 +99,16 @@ export class Owner {
       return { op: 'sequence', steps: [{ op: 'write', records: this.#message() }, { op: 'read' }], ...key };
     if (name === 'guess' && key.password && tag.failedAttempts === 0)
       return { id: GUESS, op: 'auth', password: this.random.hex(4) };
-    return { op: name === 'guess' || (name === 'auth' && !key.password) ? 'read' : name, ...key };
+    if (name === 'stale' && key.password) return { id: STALE, password: STALE_PASSWORD, ...this.#staleUse() };
+    const isNeedless = ['guess', 'stale'].includes(name) || (name === 'auth' && !key.password);
+    return { op: isNeedless ? 'read' : name, ...key };
+  }
+
+  /** Nothing here can change the tag: the write goes only to one whose every user page is protected. */
+  #staleUse() {
+    const write = { op: 'write', records: this.#message() };
+    const refused = this.tag.stored.auth0 === 4 ? [write] : [];
+    return this.random.pick([{ op: 'read' }, { op: 'info' }, { ...write, dryRun: true }, ...refused]);
   }
 
   #change(name) {

@@ -1,11 +1,14 @@
-// Judges a result, or an arrival, by what the tag holds at that moment.
+// Judges a result by what the tag holds at that moment.
 import { isDeepStrictEqual as same } from 'node:util';
 import { text } from '../../support/station.js';
 import { FACTORY_PASSWORD } from '../watched-tag.js';
-import { GUESS } from './owner.js';
+import { PASSWORD_IN_DOUBT } from './excuses.js';
+import { GUESS, STALE } from './owner.js';
 import { recordsOf } from './tag-judge.js';
 
 const READ_ONLY_OPS = ['read', 'info', 'dump', 'auth', 'raw'];
+
+const mayWrite = ({ op, dryRun }) => !dryRun && !READ_ONLY_OPS.includes(op);
 
 const holdsMessage = (command, tag) =>
   same(tag.message(), [text(recordsOf(command)[0].text.replace('{uid}', tag.uidHex))]);
@@ -21,7 +24,8 @@ function hasSettings({ tag, pending }, changes, { mirror = true } = {}) {
 /** What each op's success claims. */
 const CLAIMS = {
   read: (_, { records }, { tag }) => same(records, tag.message()),
-  info: (_, { chip, config }, { tag }) => chip === tag.chip && config?.attempts === tag.stored.authlim,
+  info: (_, { chip, config }, { tag }) =>
+    chip === tag.chip && (config ? config.attempts === tag.stored.authlim : tag.hidesPages),
   dump: (_, { dump }, { tag, hasMirror }) =>
     dump.chip === tag.chip &&
     dump.pages.slice(0, hasMirror ? 4 : -2).every((hex, page) => hex === tag.peek(page)),
@@ -40,7 +44,6 @@ const CLAIMS = {
     owner.tag.password === FACTORY_PASSWORD && hasSettings(owner, { auth0: 0xff, prot: false, authlim: 0 }),
 };
 
-/** `scene` has the `judges` of its tags, its `weather`, and `wasDisturbed(since)`. */
 export function judgeResult({ tally }, scene, { command, sentAt }, result) {
   const judge = scene.judges.find(({ tag }) => tag.uidHex === result.uid);
   const story = () => {
@@ -51,19 +54,25 @@ export function judgeResult({ tally }, scene, { command, sentAt }, result) {
       chip,
       ...quirks,
       writes: judge?.writes.slice(-5),
-      heard: commands?.slice(-8),
+      heard: commands?.slice(-10),
+      spells: scene.weather.spells.slice(-4).map(({ what }) => what),
     };
   };
   tally.count(result.ok ? 'commands that succeeded' : `commands that ended in ${result.error.code}`);
   if (judge) {
-    const strays = scene.judges.filter((each) => each !== judge || READ_ONLY_OPS.includes(command.op));
+    const strays = scene.judges.filter((each) => each !== judge || !mayWrite(command));
     if (strays.some(({ writes }) => writes.length > 0)) tally.fault('commands run twice', story());
   }
   if (judge?.owner.ruined) {
     // Counted once already.
   } else if (result.ok) {
-    if (!CLAIMS[command.op](command, result.data, judge.owner)) tally.fault('false successes', story());
-    if (judge.owner.pending) judge.owner.finish();
+    const holds = judge && (command.dryRun || CLAIMS[command.op](command, result.data, judge.owner));
+    if (!holds) tally.fault('false successes', story());
+    else if (command.op === 'auth') judge.owner.needsAuth = false;
+    else if (judge.owner.pending) judge.owner.finish();
+  } else if (judge && result.error.code === 'AUTH_FAILED' && ![GUESS, STALE].includes(command.id)) {
+    judge.owner.needsAuth = true;
+    tally.fault('false failures', story(), judge.hasDoubts && PASSWORD_IN_DOUBT);
   } else if (!isTrue(result.error, command, judge, scene, sentAt)) {
     tally.fault('false failures', story());
   }
@@ -77,15 +86,21 @@ function isTrue({ code, mayOpenWith }, command, judge, scene, sentAt) {
     case 'NO_TAG':
       return !scene.wasOnOffer(command, sentAt);
     case 'TAG_LOST':
-      return weather.spells.length > 0 || taps.some(({ to }) => to !== undefined);
+      return (
+        weather.spells.length > 0 || taps.some(({ visitor, to }) => to && (!judge || visitor.judge === judge))
+      );
     case 'READER_OFFLINE':
       return weather.struck(['reader', 'line']);
     case 'SEVERAL_TAGS':
       return taps.length > 1;
     case 'AUTH_FAILED':
-      return command.id === GUESS;
+      return [GUESS, STALE].includes(command.id);
+    case 'AUTH_REQUIRED':
+      return command.id === STALE && judge.tag.hidesPages;
+    case 'UNSUPPORTED':
+      return !judge;
     case 'BAD_NDEF':
-      return judge.tag.message() === null;
+      return judge?.tag.message() === null;
     default:
       return false;
   }
@@ -94,25 +109,4 @@ function isTrue({ code, mayOpenWith }, command, judge, scene, sentAt) {
 function opensWith(openings, { password = FACTORY_PASSWORD, newPassword = FACTORY_PASSWORD }, tag) {
   if (!tag.isProtected) return openings.includes('none');
   return openings.some((name) => ({ old: password, new: newPassword })[name] === tag.password);
-}
-
-export function judgeArrival({ tally }, { card, owner, silentVersions, toldVersion }, event) {
-  const { chip, ndef, ndefError, authenticated } = event;
-  const story = { event, memory: owner && card.peek(4, 4), chip: card.chip, heard: card.commands.slice(-8) };
-  const cutOff = ndefError?.code === 'TAG_LOST';
-  tally.count(ndef ? 'arrivals with content' : `arrivals with ${ndefError.code}`);
-  if (!owner) return void (chip === null || tally.fault('false successes', story));
-
-  if (chip !== card.chip && !(chip === null && cutOff)) {
-    const unanswered = chip === null && silentVersions >= 3 && !toldVersion;
-    tally.fault('false successes', story, unanswered && 'chip: null, after three GET_VERSIONs were all lost');
-  }
-  if ((ndef && !same(ndef, card.message())) || (authenticated && !card.isProtected && !owner.pending))
-    tally.fault('false successes', story);
-  const truth = {
-    TAG_LOST: true,
-    BAD_NDEF: card.message() === null,
-    AUTH_REQUIRED: card.stored.prot && card.isProtected,
-  };
-  if (ndefError && !truth[ndefError.code]) tally.fault('false failures', story);
 }

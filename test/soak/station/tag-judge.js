@@ -1,7 +1,8 @@
 // Judges everything that a tag hears, as it hears it.
 import { isDeepStrictEqual } from 'node:util';
 import { FACTORY_PASSWORD, MARKER } from '../watched-tag.js';
-import { AUTO_KEY, GUESS } from './owner.js';
+import { HARSH_TEAR } from './excuses.js';
+import { AUTO_KEY, GUESS, STALE } from './owner.js';
 
 export const recordsOf = ({ records, steps }) => records ?? steps?.[0].records;
 
@@ -13,10 +14,16 @@ export class TagJudge {
   #heard = new Set();
   #message;
   #oneWayBits;
-  #autoKeyRefused = false;
+  /** How often it has heard each wrong password, since it last accepted that one. */
+  #refusals = new Map();
+  #accepted = new Set();
+  /** How many passwords may have gone unanswered, for all that the driver can tell, since `autoKey` last worked. */
+  #doubts = 0;
+  #hasTakenAutoKey = false;
+  #wasTornHarshly = false;
 
-  constructor(owner, tally) {
-    Object.assign(this, { owner, tally, tag: owner.tag });
+  constructor(owner, { tally, tears }) {
+    Object.assign(this, { owner, tally, tears, tag: owner.tag });
     this.#oneWayBits = this.tag.oneWayBits;
     this.tag.onCommand = ({ hex, write, wrongPassword }) => {
       if (hex.startsWith(MARKER) && this.#heardBefore(hex)) tally.fault('commands run twice', hex);
@@ -28,7 +35,32 @@ export class TagJudge {
   begin(commands) {
     this.commands = commands;
     this.#heard.clear();
+    this.#wasTornHarshly = false;
     this.#message = this.tag.message({ mirrored: false });
+  }
+
+  /** Whether an arrival should be `authenticated`. */
+  get awaitsAutoKey() {
+    const { password, pack, isProtected, blocked } = this.tag;
+    return isProtected && !blocked && password === AUTO_KEY.password && pack === AUTO_KEY.pack;
+  }
+
+  get hasDoubts() {
+    return this.#doubts > 0;
+  }
+
+  /** An unanswered password is sent once more to a tag that has accepted it, and always where there is no limit. */
+  get mayWithholdAutoKey() {
+    return !this.tag.showsNoLimit && this.#doubts > (this.#hasTakenAutoKey ? 1 : 0);
+  }
+
+  /** A password has left for this tag, or a fault may have swallowed one on the way. */
+  noteDoubt() {
+    this.#doubts++;
+  }
+
+  autoKeyAccepted() {
+    [this.#doubts, this.#hasTakenAutoKey] = [0, true];
   }
 
   #heardBefore(hex) {
@@ -36,12 +68,30 @@ export class TagJudge {
   }
 
   #judgePassword(password, wrong) {
-    const isAutoKey = password === AUTO_KEY.password;
-    const isGuess = this.commands.some((command) => command.id === GUESS && command.password === password);
-    const allowed = isAutoKey ? !this.#autoKeyRefused : isGuess && !this.#heardBefore(password);
-    if (isAutoKey) this.#autoKeyRefused = wrong;
-    if (wrong && !allowed) this.#fault('passwords tried too often', `${password} was sent`);
-    if (this.tag.blocked) this.#ruin(`${password} blocked it`);
+    if (!wrong) {
+      this.#accepted.add(password);
+      this.#refusals.delete(password);
+      return;
+    }
+    this.tally.count('wrong passwords heard');
+    if (this.tag.showsNoLimit) return;
+    this.#refusals.set(password, (this.#refusals.get(password) ?? 0) + 1);
+    if (this.#refusals.get(password) > this.#attemptsFor(password))
+      this.#fault('passwords tried too often', `${password} was sent`);
+    if (this.tag.blocked) this.#ruin('wrong passwords blocked it');
+  }
+
+  /** How often a tag that may limit the attempts can be sent this wrong password. */
+  #attemptsFor(password) {
+    // Its answer may be lost, and it was right before.
+    if (password === AUTO_KEY.password) return this.#accepted.has(password) ? 2 : 1;
+    const command = this.commands.find(
+      (each) => [GUESS, STALE].includes(each.id) && each.password === password,
+    );
+    if (!command) return 0;
+    const isNeeded =
+      command.op === 'auth' || this.tag.hidesPages || (command.op === 'write' && !command.dryRun);
+    return isNeeded ? 1 : 0;
   }
 
   /** The tag could be taken away after any write, so it must be sound after each. */
@@ -49,22 +99,24 @@ export class TagJudge {
     const { tag, owner } = this;
     this.writes.push(write);
     this.tally.count(write.torn ? 'page writes torn' : 'page writes');
+    this.#wasTornHarshly ||= write.torn && this.tears === 'harsh';
+    if (write.page === tag.model.configPage + 2) this.#hasTakenAutoKey = false;
     const { newPassword, op } = owner.pending?.command ?? {};
     const passwords = [owner.key.password, newPassword, FACTORY_PASSWORD];
 
     if (op !== 'lock' && tag.oneWayBits !== this.#oneWayBits) this.#ruin('one-way bits were set');
     if (tag.isProtected && !passwords.includes(tag.password)) this.#ruin('nobody knows its password');
-    if (tag.stored.cfglck && write.page === tag.model.configPage + 1)
-      this.#ruin('CFGLCK was set', write.torn && 'a torn ACCESS page came out with CFGLCK set');
+    if (tag.stored.cfglck && write.page === tag.model.configPage + 1) this.#ruin('CFGLCK was set');
 
     const message = tag.message({ mirrored: false });
     if (!message?.length || isDeepStrictEqual(message, this.#message)) return;
     this.#message = message;
     if (!this.commands.some((command) => isStoredFormOf(recordsOf(command), message)))
-      this.#fault('ruined tags', { message }, write.torn && 'a torn page came out as another message');
+      this.#ruin('it holds a third message');
   }
 
-  #ruin(what, excuse) {
+  #ruin(what) {
+    const excuse = this.#wasTornHarshly && { ...HARSH_TEAR, cause: `${HARSH_TEAR.cause}: ${what}` };
     if (!this.owner.ruined) this.#fault('ruined tags', what, excuse);
     this.owner.ruined = this.owner.retired = true;
   }

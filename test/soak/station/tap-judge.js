@@ -1,59 +1,84 @@
 // Judges the events of a scene by what lay on the reader, and by the listings that the PN532 answered.
+import * as excuses from './excuses.js';
 
-/** How long the driver may take to get over a fault, in ms. */
-const RECOVERY = { radio: 0, line: 600, reader: 5000 };
 /** A tag that answers for this long, with nothing in the way, must be found. */
-const CLEAR = { alone: 100, crowded: 150 };
+const CLEAR_MS = { alone: 100, crowded: 150 };
 /** A tag that does not answer for this long has left, as far as anyone can tell. */
-const GONE = 150;
+const GONE_MS = 150;
+/** A tag that is away for this long, with nothing in the way, makes a new tap when it comes back. */
+const APART_MS = 300;
 /** Until a tag has been reported as gone, the reader looks for others only now and then. */
-const LEAVING = 400;
+const LEAVING_MS = 400;
+/** The answer that names a tag takes this long to cross the cable. */
+const CROSSING_MS = 5;
 
 export function judgeTaps({ tally }, scene) {
-  for (const tap of scene.taps) {
-    const { from, to, events, listedAt } = tap;
-    const story = {
-      weather: scene.weather.kind,
-      from: from | 0,
-      to: to | 0,
-      listedAt: listedAt.map(Math.round).slice(-20),
-    };
-    story.others = scene.taps.filter((other) => other !== tap).map(({ from, to }) => [from | 0, to | 0]);
-    story.events = events.map(({ event, at, resting, reason }) => [event, Math.round(at), resting ?? reason]);
-    story.spells = scene.weather.spells
-      .slice(-8)
-      .map(({ kind, from, to }) => `${kind} ${from | 0}-${to | 0}`);
-
-    if (!/^(arrived,left,?)*$/.test(events.map(({ event }) => event).join())) tally.fault('taps lost', story);
-    else if (events.length === 0) tally.fault('taps lost', story, excuseForLoss(tap, scene));
-    for (let next = 2; next < events.length; next += 2)
-      tally.fault('taps doubled', story, excuseForReturn(tap, events[next - 1], events[next], scene.weather));
-    // The tag's own counter would count these.
-    if (tap.powerUps > 1 && !scene.weather.struck(['radio', 'reader'])) tally.fault('taps doubled', story);
+  for (const visitor of scene.visitors) {
+    const taps = scene.taps.filter((tap) => tap.visitor === visitor);
+    const story = storyOf(visitor, scene);
+    if (!/^(arrived,left,?)*$/.test(visitor.events.map(({ event }) => event).join())) {
+      tally.fault('taps lost', story);
+      continue;
+    }
+    const shares = shareOut(visitor.events, taps);
+    taps.forEach((tap, index) => {
+      const events = shares[index];
+      // One arrival and one leaving may span two taps of a tag, and a short second one may fall between two polls.
+      const spansBoth = (other) => shares[other]?.at(-1)?.at > tap.from && !areApart(tap, taps[other], scene);
+      const merged = [index - 1, index + 1].some(spansBoth) && excuses.BACK_AT_ONCE;
+      const unseen = excuseForUnseen(tap, scene) ?? (tap.to - tap.from < CLEAR_MS.alone && merged);
+      if (unseen) tally.count(excuses.UNJUDGED);
+      if (events.length === 0) tally.fault('taps lost', story, wasListed(tap, scene) ? merged : unseen);
+      for (let next = 2; next < events.length; next += 2)
+        tally.fault('taps doubled', story, excuseForReturn(visitor, events[next - 1], events[next], scene));
+      // The tag's own counter would count these.
+      if (tap.powerUps > 1 && !scene.weather.struck(['radio', 'reader'])) tally.fault('taps doubled', story);
+    });
   }
 }
 
-function excuseForLoss({ card, from, to, listedAt }, { weather, busy, taps }) {
-  const shadows = weather.spells.map((spell) => ({ ...spell, to: spell.to + RECOVERY[spell.kind] }));
-  const covers = (kind, start, end) => shadows.some((s) => s.kind === kind && s.from <= end && s.to >= start);
-  // The answer that names the tag takes a few ms to cross the cable.
-  if (listedAt.some((at) => !covers('line', at - 5, at + 5) && !covers('reader', at - 5, at + 5)))
-    return undefined;
-  const crowded = taps.some((other) => other.card !== card && other.from <= to && other.to + LEAVING >= from);
-  if (longestGap(from, to, [...shadows, ...busy]) >= CLEAR[crowded ? 'crowded' : 'alone']) return undefined;
-  if (covers('reader', from, to)) return 'the reader was away';
-  if (covers('line', from, to)) return 'the serial line was recovering';
-  if (covers('radio', from, to)) return 'the tag never answered a whole selection';
-  return crowded && 'another tag had the reader';
+/** The events of each tap of one tag. An arrival that comes after the next tap has begun may still be the last one's. */
+function shareOut(events, taps) {
+  const shares = taps.map(() => []);
+  for (let index = 0; index < events.length; index += 2)
+    shares[taps.findLastIndex(({ from }) => from <= events[index].at)].push(
+      ...events.slice(index, index + 2),
+    );
+  for (let index = shares.length - 1; index > 0; index--)
+    if (shares[index].length > 2 && shares[index - 1].length === 0)
+      shares[index - 1] = shares[index].splice(0, 2);
+  return shares;
 }
 
-function excuseForReturn({ listedAt }, left, arrived, weather) {
+/** Whether the PN532 named the tag to the driver, over a sound line. It must then be reported, however short. */
+function wasListed({ visitor, from, to }, { weather }) {
+  const isSound = (at) => !weather.shadowed(['line', 'reader'], at - CROSSING_MS, at + CROSSING_MS);
+  return visitor.listedAt.some((at) => at >= from && at <= to + CROSSING_MS && isSound(at));
+}
+
+function excuseForUnseen({ visitor, from, to }, { weather, busy, taps }) {
+  const others = taps.filter((other) => other.visitor !== visitor);
+  const crowded = others.some((other) => other.from <= to && other.to + LEAVING_MS >= from);
+  const obstacles = [...weather.shadows, ...busy.filter((exchange) => exchange.visitor !== visitor)];
+  if (longestGap(from, to, obstacles) >= CLEAR_MS[crowded ? 'crowded' : 'alone']) return undefined;
+  if (weather.shadowed(['reader'], from, to)) return excuses.READER_AWAY;
+  if (weather.shadowed(['line'], from, to)) return excuses.LINE_FAULT;
+  if (weather.shadowed(['radio'], from, to)) return excuses.RADIO_FAULT;
+  return crowded ? excuses.CROWDED : undefined;
+}
+
+function areApart(one, other, { weather, busy }) {
+  const [from, to] = [Math.min(one.to, other.to), Math.max(one.from, other.from)];
+  return longestGap(from, to, [...weather.shadows, ...busy]) >= APART_MS;
+}
+
+function excuseForReturn({ listedAt }, left, arrived, { weather }) {
   if (left.reason === 'reader-offline' && arrived.resting)
-    return weather.struck(['reader', 'line']) && 'marked resting, after the reader was away';
+    return weather.struck(['reader', 'line']) && excuses.RESTING;
   const lastAnswer = listedAt.findLast((at) => at <= left.at);
   const nextAnswer = listedAt.find((at) => at > left.at);
-  const wasMute = nextAnswer - lastAnswer >= GONE && weather.struck(['radio'], lastAnswer, nextAnswer);
-  return wasMute && `the tag did not answer for ${GONE} ms`;
+  const wasMute = nextAnswer - lastAnswer >= GONE_MS && weather.struck(['radio'], lastAnswer, nextAnswer);
+  return wasMute && excuses.FELL_SILENT;
 }
 
 function longestGap(from, to, spells) {
@@ -63,4 +88,18 @@ function longestGap(from, to, spells) {
     clearFrom = Math.max(clearFrom, spell.to);
   }
   return Math.max(longest, to - clearFrom);
+}
+
+/** What a reader of the report needs to follow a fault, with times in ms from the start of the scene. */
+function storyOf(visitor, { taps, weather, start }) {
+  const time = (at) => Math.round(at - start);
+  const span = ({ from, to }) => `${time(from)}-${time(to)}`;
+  return {
+    toJSON: () => ({
+      taps: taps.map((tap) => `${tap.visitor === visitor ? 'this' : 'other'} ${span(tap)}`),
+      events: visitor.events.map(({ event, at, resting, reason }) => [event, time(at), resting ?? reason]),
+      listedAt: visitor.listedAt.map(time).slice(-20),
+      spells: weather.spells.slice(-12).map((spell) => `${spell.what} ${span(spell)}`),
+    }),
+  };
 }

@@ -1,5 +1,5 @@
 // What goes wrong during one scene, with a record of when it did.
-import { garbles, mixedGarble, randomGarble } from '#daemon/sim/index.js';
+import { tear } from '#daemon/sim/tag/tears.js';
 
 const KINDS = {
   calm: 4,
@@ -15,25 +15,37 @@ const RADIO_FAULTS = [
   ...['cutBefore', 'cutDuring', 'cutDuring', 'cutAfter', 'cutAfterAnswer'],
   ...['dropCommand', 'damageCommand', 'dropAnswer', 'damageAnswer'],
 ];
-/** The longest that a tag wobbles out of the field, in ms. */
-const WOBBLE = 100;
+/** The longest that a tag wobbles out of the field. */
+const WOBBLE_MS = 100;
+/** How long the driver may take to get over each kind of fault. */
+const RECOVERY_MS = { radio: 0, line: 150, reader: 1500 };
 const WRITE = 0xa2;
 
+const touches = (spells, kinds, from, to) =>
+  spells.some((spell) => kinds.includes(spell.kind) && spell.from <= to && spell.to >= from);
+
 export class Weather {
-  /** `{kind, from, to}`, where the kind is `line`, `radio` or `reader`. */
+  /** `{kind, what, from, to}`, where the kind is `line`, `radio` or `reader`. */
   spells = [];
+  /** The same, each with the time that the driver has to get over it. */
+  shadows = [];
   #timers = [];
 
-  /** `wobble(ms)` takes the tags out of the field for that long. */
-  constructor({ rig, random, tally }, { duration, wobble }) {
-    Object.assign(this, { rig, random, tally, duration, wobble });
+  /** `wobble(ms)` takes the tags out of the field for that long, and `onFault(kind)` hears of each fault. */
+  constructor({ rig, random, tally, tears }, { duration, wobble, onFault }) {
+    Object.assign(this, { rig, random, tally, tears, duration, wobble, onFault });
     this.kind = random.weighted(KINDS);
     for (const part of this.kind.split(' ')) this[part]();
   }
 
   /** Whether a fault of one of these kinds touched this time. */
   struck(kinds, from = -Infinity, to = Infinity) {
-    return this.spells.some((spell) => kinds.includes(spell.kind) && spell.from <= to && spell.to >= from);
+    return touches(this.spells, kinds, from, to);
+  }
+
+  /** Whether such a fault, or the recovery from it, touched this time. */
+  shadowed(kinds, from, to) {
+    return touches(this.shadows, kinds, from, to);
   }
 
   /** Lets what has begun run out, and starts nothing new. */
@@ -75,14 +87,13 @@ export class Weather {
       const tears = code === WRITE && random.chance(0.1);
       if (!tears && !random.chance(rate)) return undefined;
       const fault = tears ? 'cutDuring' : random.pick(RADIO_FAULTS);
-      const seed = random.hex(4);
-      const garble = random.pick([...Object.values(garbles), randomGarble(seed), mixedGarble(seed)]);
+      const garble = tear(this.tears, random.hex(4));
       this.#note('radio', fault.startsWith('cut') ? 'flickers' : 'radio frames lost or damaged');
       return { fault, garble, flicker: true };
     };
     if (random.chance(0.5)) return;
     this.#sometime(() => {
-      const ms = random.between(1, WOBBLE);
+      const ms = random.between(1, WOBBLE_MS);
       this.#note('radio', 'wobbles', ms);
       this.wobble(ms);
     });
@@ -120,7 +131,9 @@ export class Weather {
 
   #note(kind, what, ms = 0) {
     const from = this.rig.clock.elapsed();
-    this.spells.push({ kind, from, to: from + ms });
+    this.spells.push({ kind, what, from, to: from + ms });
+    this.shadows.push({ kind, from, to: from + ms + RECOVERY_MS[kind] });
     this.tally.count(what);
+    this.onFault(kind);
   }
 }
