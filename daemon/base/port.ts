@@ -11,8 +11,10 @@ export interface Port {
   write(bytes: Uint8Array): void;
   /** Sends what is buffered, then changes speed. Missing where the speed is not ours to set (TCP). */
   setBaudRate?(baudRate: number): Promise<void>;
+  /** Opening a serial port raises both lines. False if the port has none. */
+  dropDtrAndRts?(): Promise<boolean>;
   close(): Promise<void>;
 }
 
-/** Opens a port (at 115200 baud, where that applies), or rejects with `READER_OFFLINE` and the cure. */
+/** Opens a port (at 115200 baud, where that applies), or rejects with `READER_OFFLINE` and the fix. */
 export type OpenPort = (listener: PortListener) => Promise<Port>;

@@ -1,9 +1,12 @@
+import { realpath } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { messageOf, NtagError } from '../base/errors.js';
 import type { Port, PortListener } from '../base/port.js';
 import { hasDescriptor, readUntilEnd, writeAtOnce, writeWhenReady } from './descriptor.js';
+import { readAttribute } from './list.js';
 
+const OPENING_BAUD_RATE = 115200;
 const LAST_BYTES_MS = 200;
 
 /** `serialport` gives no error codes, only the system's words. */
@@ -19,6 +22,10 @@ export function explainSerialFailure(path: string, message: string, group = 'dia
   }
   if (/inappropriate ioctl|is a directory/i.test(message)) {
     return `${path} is not a serial port. Run "ntag2mqtt doctor" to list the ports.`;
+  }
+  if (/error code 31\b/i.test(message)) {
+    // avrdude issue 1328
+    return `Windows cannot set up ${path} (error 31). If it is a CH340 adapter, install version 3.5 of its driver in place of 3.8.`;
   }
   return `Cannot open ${path}: ${message}`;
 }
@@ -56,8 +63,11 @@ export async function openSerialPort(path: string, listener: PortListener): Prom
         .catch(lose)
         .finally(() => waitingWrites--);
     },
+    dropDtrAndRts: () =>
+      new Promise((resolve) => serial.set({ dtr: false, rts: false }, (error) => resolve(!error))),
     async setBaudRate(baudRate) {
       try {
+        if (baudRate > OPENING_BAUD_RATE && (await isSlowUart(path))) throw new Error('it is a mini-UART.');
         await written;
         await serial.port?.drain();
         await serial.port?.update({ baudRate });
@@ -74,10 +84,16 @@ export async function openSerialPort(path: string, listener: PortListener): Prom
   };
 }
 
+/** A Raspberry Pi's mini-UART takes a higher speed and cannot hold it (nfcpy). A device left there is lost. */
+async function isSlowUart(path: string): Promise<boolean> {
+  if ((await realpath(path).catch(() => path)) !== '/dev/ttyS0') return false;
+  return (await readAttribute('/proc/device-tree/model'))?.startsWith('Raspberry Pi') ?? false;
+}
+
 async function connect(path: string) {
   // Imported here, so that a daemon without serial devices never loads the native module.
   const { SerialPort } = await import('serialport');
-  const serial = new SerialPort({ path, baudRate: 115200, autoOpen: false });
+  const serial = new SerialPort({ path, baudRate: OPENING_BAUD_RATE, autoOpen: false });
   await promisify(serial.open.bind(serial))();
   return serial;
 }

@@ -20,14 +20,14 @@ export interface ReaderOptions {
 /** Checks the URL, or throws `BAD_REQUEST`. It opens nothing. */
 export function createReader(url: string, { clock, log, openPort }: ReaderOptions): Reader {
   const device = parseDeviceUrl(url);
+  const known = { pcsc: ['mode'], serial: ['baud'], sim: ['baud'], tcp: [] }[device.kind];
+  refuseUnknownParams(device, [...known, 'compat']);
+  const options = { clock, log, compat: chooseParam(device, 'compat', [0, 1]) === 1 };
   if (device.kind === 'pcsc') {
-    refuseUnknownParams(device, ['mode']);
-    return new PcscReader(device.name, { clock, log, mode: chooseParam(device, 'mode', MODES) });
+    return new PcscReader(device.name, { ...options, mode: chooseParam(device, 'mode', MODES) });
   }
-  // Behind a bridge the speed is not ours to set.
-  refuseUnknownParams(device, device.kind === 'tcp' ? [] : ['baud']);
   const baudRate = chooseParam(device, 'baud', BAUD_RATES);
-  return new Pn532Reader(openPort ?? portOpener(device), { clock, log, baudRate });
+  return new Pn532Reader(openPort ?? portOpener(device), { ...options, baudRate });
 }
 
 function chooseParam<Value extends string | number>(

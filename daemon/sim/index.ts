@@ -15,4 +15,5 @@ export { FdPin } from './tag/fd-pin.js';
 export { isChip, MODELS, SIM_CHIPS, SIM_NEAR_MISSES, type ModelName } from './tag/models.js';
 export type { TagOptions, TagQuirks } from './tag/options.js';
 export { SIM_PUBLIC_KEY } from './tag/signature.js';
+export { HARSH_TEARS, LIKELY_TEARS, tear, type TearModel } from './tag/tears.js';
 export { SimTag } from './tag/tag.js';

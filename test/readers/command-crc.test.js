@@ -5,7 +5,7 @@ import { CommandCrc } from '#daemon/readers/pn53x/command-crc.js';
 describe("the host's CRC on tag commands", () => {
   /** Plays two taps on a tag that answers a command with the host's CRC only if `takes` says so. */
   function addsCrcToWrites(takes) {
-    const crc = new CommandCrc();
+    const crc = new CommandCrc(() => undefined);
     for (const command of ['60', '3A0306', '3A0306', '60', '3A0306', '3A0306'].map((hex) => fromHex(hex))) {
       const answered = !crc.byHost(command) || takes(command);
       crc.judge(command, answered ? { kind: 'data', bytes: command } : { kind: 'silence' });

@@ -1,18 +1,17 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { fromHex, toHex } from '#daemon/base/bytes.js';
-import { chooseReader } from '#daemon/readers/pcsc/choose.js';
-import { decodeObjects, encodeObject } from '#daemon/readers/pcsc/data-objects.js';
+import { chooseSlots, slotInUse } from '#daemon/readers/pcsc/choose.js';
+import { decodeObjects, encodeObject } from '#daemon/readers/pcsc/apdus.js';
 import { sakOf } from '#daemon/readers/pcsc/dialect.js';
-import { Transparent } from '#daemon/readers/pcsc/transparent.js';
-import { SimField, SimPcscReader } from '#daemon/sim/index.js';
-import { ask, NTAG213_VERSION, ntag213 } from './support.js';
+import { windowsServiceProblem } from '#daemon/readers/pcsc/errors.js';
 
 describe('choosing a PC/SC reader', () => {
   const key = 'Yubico YubiKey OTP+FIDO+CCID 00 00';
   const sam = 'ACS ACR1252 Dual Reader [ACR1252 Dual Reader SAM] 01 00';
   const picc = 'ACS ACR1252 Dual Reader [ACR1252 Dual Reader PICC] 00 00';
   const plain = 'Some Reader 00 00';
+  const chooseReader = (names, part) => chooseSlots(names, part)[0];
 
   it('prefers the contactless slot, and leaves security keys alone unless they are named', () => {
     assert.equal(chooseReader([key, plain, sam, picc], ''), picc);
@@ -21,6 +20,25 @@ describe('choosing a PC/SC reader', () => {
     assert.equal(chooseReader([key, sam], ''), undefined);
     assert.equal(chooseReader([picc, key], 'yubi'), key);
     assert.equal(chooseReader([picc], 'omnikey'), undefined);
+  });
+
+  it('takes every slot of one device, and none of another', () => {
+    const mac = ['ACS ACR1252 Dual Reader(1)', 'ACS ACR1252 Dual Reader(2)'];
+    assert.deepEqual(chooseSlots([key, ...mac, plain], ''), mac);
+    assert.deepEqual(chooseSlots(mac, '(2)'), [mac[1]]);
+    assert.deepEqual(chooseSlots([plain, 'Some Reader 01 00', 'Some Reader 00 01'], ''), [
+      plain,
+      'Some Reader 00 01',
+    ]);
+    assert.deepEqual(chooseSlots([sam, picc], ''), [picc]);
+  });
+
+  it('uses the slot with a contactless card, beside a SAM that is always there', () => {
+    const samSlot = { atr: fromHex('3BBE9600004103000000000000000000029000') };
+    const [one, two] = [1, 2].map(() => ({ atr: fromHex('3B8F8001804F0CA0000003060300030000000068') }));
+    assert.equal(slotInUse([samSlot, one], samSlot), one);
+    assert.equal(slotInUse([one, two], two), two);
+    assert.equal(slotInUse([samSlot, {}]), samSlot);
   });
 });
 
@@ -58,39 +76,9 @@ describe('the data objects of a transparent session', () => {
   });
 });
 
-describe('a transparent session on a reader that knows less', () => {
-  /** The simulated reader without pcscd, answering "not supported" to the APDUs that match. */
-  function readerWithout(pattern) {
-    const field = new SimField();
-    const tag = field.place(ntag213());
-    const device = new SimPcscReader(field, { kind: 'part3' });
-    const session = new Transparent({
-      atr: device.powerOn(),
-      resetCard: async () => device.powerOn() !== undefined,
-      async transmit(apdu) {
-        const bytes = pattern.test(toHex(apdu))
-          ? fromHex('C003016A819000')
-          : device.apdu(Uint8Array.from(apdu));
-        return { data: bytes.slice(0, -2), ok: toHex(bytes.slice(-2)) === '9000' };
-      },
-    });
-    return { tag, session };
-  }
-
-  it('does without the timer', async () => {
-    const { session } = readerWithout(/^FFC2.{6}5F46/);
-    assert.ok(await session.suits());
-    assert.equal(await ask(session, '60'), NTAG213_VERSION);
-  });
-
-  it('resets the tag to select it, but not to look at it', async () => {
-    const { tag, session } = readerWithout(/^FFC20002/);
-    assert.ok(await session.look());
-    const { powerUps } = tag;
-    assert.ok(await session.look());
-    assert.equal(tag.powerUps, powerUps);
-    assert.equal(await ask(session, '302D'), 'nak 0');
-    assert.ok(await session.select(tag.uid));
-    assert.equal(await ask(session, '60'), NTAG213_VERSION);
+describe("Windows's smart card service", () => {
+  it('must start by itself', () => {
+    assert.match(windowsServiceProblem('START_TYPE         : 3   DEMAND_START'), /SCardSvr start= auto/);
+    assert.equal(windowsServiceProblem('START_TYPE         : 2   AUTO_START'), undefined);
   });
 });

@@ -19,7 +19,8 @@ const overTcp = ({ write, close }) => ({ write, close });
 describe("a PN532's life", () => {
   it('begins with a wake-up, and ends with the field off and the chip awake', async () => {
     const { pn532, field, cable, reader, run } = virtualPn532({ diesInPowerDown: true });
-    assert.deepEqual(await run(reader.open()), { model: 'PN532 1.6', passThrough: true, maxReadPages: 60 });
+    const { model, passThrough, maxReadPages, workarounds } = await run(reader.open());
+    assert.deepEqual([model, passThrough, maxReadPages, workarounds], ['PN532 1.6', true, 60, []]);
     assert.equal(field.powered, true);
     await run(reader.close());
     assert.deepEqual([field.powered, pn532.asleep, cable.isOpen], [false, false, false]);
@@ -99,7 +100,7 @@ describe("a PN532's life", () => {
   });
 
   for (const [link, wrap] of Object.entries({ 'a serial port': undefined, TCP: overTcp })) {
-    it(`is given up within 2 s if it is mute on ${link}, with the cure`, async () => {
+    it(`is given up within 2 s if it is mute on ${link}, with the fix`, async () => {
       const { cable, reader, time } = virtualPn532({ wrap });
       cable.silent = true;
       const opening = reader.open();

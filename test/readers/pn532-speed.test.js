@@ -46,16 +46,26 @@ describe("a PN532's speed", () => {
     }
   });
 
-  it('stays at 115200, with a warning, if the adapter cannot follow', async () => {
+  it('stays at 115200, and says so, if the adapter cannot follow', async () => {
     const warnings = [];
     const { cable, openWith, ask } = virtualPn532({
       baudRate: 921600,
-      log: { ...silentLog, warn: (fields) => warnings.push(fields) },
+      log: { ...silentLog, info: ({ workaround }) => warnings.push(workaround) },
       wrap: (port) => ({ ...port, setBaudRate: () => Promise.reject(new Error('Invalid argument')) }),
     });
     await openWith(ntag213());
     assert.equal(await ask('60'), NTAG213_VERSION);
     assert.equal(cable.baudRate, 115200);
-    assert.deepEqual(warnings, [{ wanted: 921600, baudRate: 115200 }]);
+    assert.match(warnings.join(), /stays at 115200/);
+  });
+
+  it('names the port, and not the switches, when the chip is lost at a speed that the port cannot hold', async () => {
+    const { pn532, cable, reader, run } = virtualPn532({ baudRate: 921600, maxBaudRate: 115200 });
+    await assert.rejects(run(reader.open()), {
+      message: /^The PN532 was lost .* 921600 baud.*Cut its power/,
+    });
+    pn532.powerCycle();
+    assert.match((await run(reader.open())).workarounds.join(), /stays at 115200/);
+    assert.equal(cable.baudRate, 115200);
   });
 });

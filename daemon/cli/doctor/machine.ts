@@ -2,7 +2,7 @@
 import { readdir, readlink } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { listSerialPorts, readAttribute } from '../../link/list.js';
-import { findMissingPart } from '../../readers/pcsc/troubles.js';
+import { findMissingPart } from '../../readers/pcsc/errors.js';
 import { ok, problem, warning, type Finding } from './finding.js';
 
 const ACS_VENDOR = '072f';

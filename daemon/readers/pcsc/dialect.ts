@@ -1,11 +1,13 @@
 import { sameBytes } from '../../base/bytes.js';
 import type { Card, TagAnswer } from '../reader.js';
+import { PSEUDO_APDU } from './apdus.js';
 import type { Terminal } from './terminal.js';
 
 /** How one kind of PC/SC reader reaches a tag. The methods mean what those of `Reader` do. */
 export interface Dialect {
   readonly mode: Mode;
-  readonly maxReadPages: number;
+  /** The most pages in one FAST_READ; 0 if tag commands do not get through. */
+  readonly pagesPerAnswer: number;
   look(): Promise<Card | undefined>;
   select(uid: Uint8Array): Promise<boolean>;
   exchange(command: Uint8Array): Promise<TagAnswer>;
@@ -16,7 +18,6 @@ export interface Dialect {
 export const MODES = ['acr122', 'transparent', 'storage'] as const;
 export type Mode = (typeof MODES)[number];
 
-const GET_UID = [0xff, 0xca, 0x00, 0x00, 0x00];
 /** What follows the first four bytes in the ATR that PC/SC part 3 makes up for a storage card. */
 const STORAGE_CARD = Uint8Array.of(0x80, 0x4f, 0x0c, 0xa0, 0x00, 0x00, 0x03, 0x06);
 const ISO_14443_A = 0x03;
@@ -46,7 +47,7 @@ export function mayBeTag(atr: Uint8Array): boolean {
 
 /** The card that the reader has activated. Every contactless reader can tell that. */
 export async function activeCard(terminal: Terminal): Promise<Card | undefined> {
-  const response = await terminal.transmit(GET_UID);
+  const response = await terminal.transmit(PSEUDO_APDU.getUid);
   const { atr } = terminal;
   return atr && response?.ok && response.data.length >= 4
     ? { uid: response.data, sak: sakOf(atr) }

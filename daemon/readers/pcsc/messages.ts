@@ -7,6 +7,12 @@ export type Request =
   /** Any round trip to the service. */
   | { op: 'ping' };
 
+/** There are no bytes if the card was lost. `error` is then the service's own text, with its code. */
+export interface Outcome {
+  bytes?: Uint8Array;
+  error?: string;
+}
+
 export type Report =
   /** The library is loaded, and is about to call the service. */
   | { type: 'loaded' }
@@ -14,6 +20,6 @@ export type Report =
   /** The readers so far, when none of them is the one wanted. */
   | { type: 'others'; names: string[] }
   | { type: 'reader'; name: string; atr?: Uint8Array }
-  /** Answers the requests in order. There are no bytes if the card was lost. */
-  | { type: 'done'; bytes?: Uint8Array }
+  /** Answers the requests in order. */
+  | ({ type: 'done' } & Outcome)
   | { type: 'failed'; cause: 'library' | 'service' | 'unplugged'; detail: string };

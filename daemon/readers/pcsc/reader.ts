@@ -1,9 +1,11 @@
 import { NtagError } from '../../base/errors.js';
 import type { Clock } from '../../base/clock.js';
 import type { Log } from '../../base/log.js';
+import { abilitiesFor, type Abilities } from '../abilities.js';
 import type { Card, Reader, ReaderInfo, TagAnswer } from '../reader.js';
+import { Trace } from '../trace.js';
 import { Acr122 } from './acr122.js';
-import { mayBeTag, type Dialect, type Mode } from './dialect.js';
+import { activeCard, mayBeTag, type Dialect, type Mode } from './dialect.js';
 import { Storage } from './storage.js';
 import { Terminal } from './terminal.js';
 import { Transparent } from './transparent.js';
@@ -17,11 +19,16 @@ export interface PcscOptions {
   log: Log;
   /** Speak only this dialect, rather than the best that the reader turns out to know. */
   mode?: Mode;
+  /** Keep to the plainest commands. */
+  compat?: boolean;
+  /** Stands in for the system's service. */
+  createTerminal?: (trace: Trace | undefined) => Terminal;
 }
 
-interface Session {
+/** What lasts from `open` to `close`. */
+interface Opened {
   terminal: Terminal;
-  info: ReaderInfo;
+  abilities: Abilities;
   /** For cards that are no tags, and for readers that know nothing better. */
   storage: Storage;
   passThrough?: Dialect;
@@ -35,20 +42,23 @@ interface Session {
 export class PcscReader implements Reader {
   readonly #name: string;
   readonly #options: PcscOptions;
-  #session: Session | undefined;
+  readonly #newAbilities: () => Abilities;
+  #opened: Opened | undefined;
 
   /** `name` is a part of the reader's name, or empty for the first contactless one. */
   constructor(name: string, options: PcscOptions) {
     this.#name = name;
     this.#options = options;
+    this.#newAbilities = abilitiesFor(options.log, options.compat);
   }
 
   async open(): Promise<ReaderInfo> {
     const closed = this.close();
-    const terminal = new Terminal(this.#name, this.#options.clock);
-    const storage = new Storage(terminal);
-    const info = { model: '', passThrough: false, maxReadPages: storage.maxReadPages };
-    this.#session = { terminal, info, storage };
+    const { clock, log, createTerminal } = this.#options;
+    const trace = Trace.of(log, 'APDU');
+    const terminal = createTerminal?.(trace) ?? new Terminal(this.#name, clock, trace);
+    const abilities = this.#newAbilities();
+    this.#opened = { terminal, abilities, storage: new Storage(terminal) };
     try {
       await closed;
       await terminal.open();
@@ -56,15 +66,15 @@ export class PcscReader implements Reader {
       await terminal.close();
       throw error;
     }
-    info.model = terminal.name;
-    return info;
+    abilities.model = terminal.name;
+    return abilities;
   }
 
   async close(): Promise<void> {
-    const session = this.#session;
-    this.#session = undefined;
-    await session?.dialect?.release().catch(() => undefined);
-    await session?.terminal.close();
+    const opened = this.#opened;
+    this.#opened = undefined;
+    await opened?.dialect?.release().catch(() => undefined);
+    await opened?.terminal.close();
   }
 
   async waitForCard(signal: AbortSignal): Promise<Card | undefined> {
@@ -94,42 +104,52 @@ export class PcscReader implements Reader {
   }
 
   async exchange(command: Uint8Array): Promise<TagAnswer> {
-    return (await this.#use().dialect?.exchange(command)) ?? { kind: 'silence' };
+    const { dialect, abilities } = this.#use();
+    return dialect ? abilities.witness(command, await dialect.exchange(command)) : { kind: 'silence' };
+  }
+
+  /** The reader does all of ISO-DEP itself. */
+  async exchangeApdu(apdu: Uint8Array): Promise<Uint8Array | undefined> {
+    const { dialect, terminal } = this.#use();
+    return dialect && (await terminal.transmit(apdu))?.bytes;
   }
 
   async #dialectForCard(): Promise<Dialect | undefined> {
-    const session = this.#use();
-    const { atr } = session.terminal;
-    let dialect: Dialect | undefined = atr && session.storage;
+    const opened = this.#use();
+    const { atr } = opened.terminal;
+    let dialect: Dialect | undefined = atr && opened.storage;
     if (atr && mayBeTag(atr)) {
       // Asked again for each new card, since a tag that leaves during the question gives a wrong "no".
-      if (!session.passThrough && session.askedWith !== atr) await this.#learnDialect(session);
-      session.askedWith = atr;
-      dialect = session.passThrough ?? dialect;
+      if (!opened.passThrough && opened.askedWith !== atr) await this.#learnDialect(opened);
+      opened.askedWith = atr;
+      dialect = opened.passThrough ?? dialect;
     }
-    if (dialect !== session.dialect) await session.dialect?.release();
-    session.dialect = dialect;
+    if (dialect !== opened.dialect) await opened.dialect?.release();
+    opened.dialect = dialect;
     return dialect;
   }
 
   /** A reader takes commands only while it has a card, so what it can do shows with its first tag. */
-  async #learnDialect(session: Session): Promise<void> {
-    const { terminal, info } = session;
-    const { mode, log } = this.#options;
-    const all = [new Transparent(terminal), new Acr122(terminal)];
+  async #learnDialect(opened: Opened): Promise<void> {
+    const { terminal, abilities } = opened;
+    const { mode, compat, log } = this.#options;
+    const all = [new Transparent(terminal, abilities), new Acr122(terminal, abilities)];
     for (const dialect of /acr122/i.test(terminal.name) ? all.reverse() : all) {
-      if ((mode && mode !== dialect.mode) || !(await dialect.suits())) continue;
-      session.passThrough = dialect;
-      Object.assign(info, { passThrough: true, maxReadPages: dialect.maxReadPages });
+      const allowed = mode ? mode === dialect.mode : !compat || dialect.mode === 'acr122';
+      if (!allowed || !(await dialect.suits())) continue;
+      opened.passThrough = dialect;
+      abilities.pagesPerAnswer = dialect.pagesPerAnswer;
+      abilities.forget('storageOnly');
       log.debug({ mode: dialect.mode }, 'The reader passes tag commands through');
       return;
     }
+    if (!mode && !compat && (await activeCard(terminal))) abilities.learn('storageOnly');
   }
 
-  #use(): Session {
-    const session = this.#session;
-    if (!session) throw new NtagError('READER_OFFLINE', 'The reader is not open.');
-    if (session.terminal.failure) throw session.terminal.failure;
-    return session;
+  #use(): Opened {
+    const opened = this.#opened;
+    if (!opened) throw new NtagError('READER_OFFLINE', 'The reader is not open.');
+    if (opened.terminal.failure) throw opened.terminal.failure;
+    return opened;
   }
 }

@@ -1,17 +1,15 @@
 import { byteAt } from '../../base/bytes.js';
 import { NtagError } from '../../base/errors.js';
+import { READ_BYTES, TAG_COMMAND } from '../iso14443.js';
 import type { Card, TagAnswer } from '../reader.js';
+import { PSEUDO_APDU } from './apdus.js';
 import { activeCard, hasUid, type Dialect } from './dialect.js';
 import type { Terminal } from './terminal.js';
-
-const READ = 0x30;
-const WRITE = 0xa2;
-const READ_BYTES = 16;
 
 /** Any other reader: READ BINARY and UPDATE BINARY, with the reader keeping the card selected. */
 export class Storage implements Dialect {
   readonly mode = 'storage';
-  readonly maxReadPages = 4;
+  readonly pagesPerAnswer = 0;
   readonly #terminal: Terminal;
   #card: Card | undefined;
 
@@ -29,23 +27,22 @@ export class Storage implements Dialect {
   }
 
   async exchange(command: Uint8Array): Promise<TagAnswer> {
-    if (command[0] === READ && command.length === 2) {
+    if (command[0] === TAG_COMMAND.read && command.length === 2) {
       // One failure may be the radio's. Only a second one is the tag's refusal.
       const answer = await this.#read(byteAt(command, 1));
       return answer.kind === 'nak' ? this.#read(byteAt(command, 1)) : answer;
     }
-    if (command[0] === WRITE && command.length === 6) {
+    if (command[0] === TAG_COMMAND.write && command.length === 6) {
+      const data = command.subarray(2);
       const response = await this.#terminal.transmit([
-        0xff,
-        0xd6,
-        0,
+        ...PSEUDO_APDU.updateBinary,
         byteAt(command, 1),
-        4,
-        ...command.subarray(2),
+        data.length,
+        ...data,
       ]);
       if (response?.ok) return { kind: 'ack' };
       // No response means no card. Another may be there by the next try, so its UID must be checked first.
-      return response ? this.#explainFailure() : { kind: 'silence' };
+      return response ? this.#explainFailure() : { kind: 'silence', reason: this.#terminal.lastError };
     }
     throw new NtagError(
       'UNSUPPORTED',
@@ -63,15 +60,16 @@ export class Storage implements Dialect {
   }
 
   async #readBinary(page: number): Promise<Uint8Array | undefined> {
-    const response = await this.#terminal.transmit([0xff, 0xb0, 0x00, page, READ_BYTES]);
+    const response = await this.#terminal.transmit([...PSEUDO_APDU.readBinary, page, READ_BYTES]);
     return response?.ok && response.data.length === READ_BYTES ? response.data : undefined;
   }
 
   /** The reader has one error for everything. If the same tag is still there, it must have refused. */
   async #explainFailure(): Promise<TagAnswer> {
+    const reason = this.#terminal.lastError;
     // A refusal deselects the tag. Some readers select it again by themselves; the rest need a reset.
     const revived = (await this.#readBinary(0)) !== undefined || (await this.#terminal.resetCard());
     const same = revived && this.#card && hasUid(await activeCard(this.#terminal), this.#card.uid);
-    return { kind: same ? 'nak' : 'silence' };
+    return same ? { kind: 'nak' } : { kind: 'silence', reason };
   }
 }

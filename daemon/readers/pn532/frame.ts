@@ -1,7 +1,7 @@
+// The frames between a host and a PN532: 00 00 FF, the length and its checksum, a body, its checksum, 00.
 import { concatBytes } from '../../base/bytes.js';
+import { TO_CHIP } from '../pn53x/commands.js';
 
-export const TO_CHIP = 0xd4;
-export const FROM_CHIP = 0xd5;
 /** The whole body of the frame by which the chip refuses a command. */
 export const SYNTAX_ERROR = 0x7f;
 /** The longest body, with its direction byte. */
@@ -11,6 +11,7 @@ export const MAX_BODY = 265;
 export const ACK = Uint8Array.of(0x00, 0x00, 0xff, 0x00, 0xff, 0x00);
 /** "Send your last answer again." */
 export const NACK = Uint8Array.of(0x00, 0x00, 0xff, 0xff, 0x00, 0x00);
+/** The zeros give the chip's oscillator time to start. */
 export const WAKE_UP = concatBytes([0x55, 0x55], new Uint8Array(14));
 
 /** The byte that brings a sum to zero. */
@@ -27,10 +28,13 @@ export function checksum(bytes: Iterable<number>): number {
  */
 export function encodeFrame(command: ArrayLike<number>, { guarded = false } = {}): Uint8Array {
   const body = concatBytes([TO_CHIP], command);
+  return frameAround(body, guarded ? byteNotIn(body) : 0x00);
+}
+
+export function frameAround(body: Uint8Array, postamble = 0x00): Uint8Array {
   const extended = body.length > 0xff;
   const length = extended ? [body.length >> 8, body.length & 0xff] : [body.length];
   const start = extended ? [0x00, 0x00, 0xff, 0xff, 0xff] : [0x00, 0x00, 0xff];
-  const postamble = guarded ? byteNotIn(body) : 0x00;
   return concatBytes(start, length, [checksum(length)], body, [checksum(body), postamble]);
 }
 

@@ -1,48 +1,59 @@
-import { NtagError } from '../../base/errors.js';
 import type { Clock } from '../../base/clock.js';
+import { NtagError } from '../../base/errors.js';
 import type { Log } from '../../base/log.js';
 import type { OpenPort } from '../../base/port.js';
-import { MAX_READ_PAGES } from '../pn53x/chip.js';
+import { abilitiesFor, type Abilities } from '../abilities.js';
 import type { Card, Reader, ReaderInfo, TagAnswer } from '../reader.js';
-import { Connection } from './connection.js';
-import { DEFAULT_BAUD_RATE } from './speed.js';
+import { Trace } from '../trace.js';
+import { DEFAULT_BAUD_RATE } from './channel.js';
+import { HsuLink } from './hsu.js';
 
 export interface Pn532Options {
   clock: Clock;
   log: Log;
   /** One of `BAUD_RATES`. */
   baudRate?: number;
+  /** Keep to the plainest commands. */
+  compat?: boolean;
 }
 
 /** A PN532 in HSU mode, on a serial port or behind a serial bridge. */
 export class Pn532Reader implements Reader {
-  readonly #openPort: OpenPort;
-  readonly #options: Pn532Options;
-  #opening: Promise<Connection> | undefined;
-  #connection: Connection | undefined;
+  readonly #newAbilities: () => Abilities;
+  readonly #trace: Trace | undefined;
+  #opening: Promise<HsuLink> | undefined;
+  #link: HsuLink | undefined;
   #closed = Promise.resolve();
   /** The line broke while the field was ours. Cycling it would count another tap on a resting tag. */
-  #resuming = false;
+  #keepField = false;
+  /** The chip was lost at the speed that was asked for, so it is not sent there again. */
+  #slowPort = false;
 
-  constructor(openPort: OpenPort, options: Pn532Options) {
-    this.#openPort = openPort;
-    this.#options = options;
+  constructor(
+    private readonly openPort: OpenPort,
+    private readonly options: Pn532Options,
+  ) {
+    this.#newAbilities = abilitiesFor(options.log, options.compat);
+    this.#trace = Trace.of(options.log, 'Frame');
   }
 
   async open(): Promise<ReaderInfo> {
-    const { clock, log, baudRate = DEFAULT_BAUD_RATE } = this.#options;
-    const opening = this.close().then(() => Connection.open(this.#openPort, clock));
+    const { clock, baudRate = DEFAULT_BAUD_RATE } = this.options;
+    const abilities = this.#newAbilities();
+    if (this.#slowPort) abilities.learn('slowPort');
+    const opening = this.close().then(() => HsuLink.open(this.openPort, clock, abilities, this.#trace));
     this.#opening = opening;
     try {
-      const connection = await opening;
+      const link = await opening;
       if (this.#opening !== opening) throw new NtagError('READER_OFFLINE', 'The reader was closed.');
-      const model = await connection.start({ baudRate, cycleField: !this.#resuming });
-      if (connection.speed.baudRate !== baudRate) {
-        log.warn({ wanted: baudRate, baudRate: connection.speed.baudRate }, 'The speed could not be changed');
-      }
-      if (this.#opening === opening) this.#connection = connection;
-      return { model, passThrough: true, maxReadPages: MAX_READ_PAGES };
+      await link.start({
+        baudRate: this.#slowPort ? DEFAULT_BAUD_RATE : baudRate,
+        cycleField: !this.#keepField,
+      });
+      if (this.#opening === opening) this.#link = link;
+      return abilities;
     } catch (error) {
+      this.#slowPort = abilities.has('slowPort');
       if (this.#opening === opening) await this.close();
       throw error;
     }
@@ -50,31 +61,37 @@ export class Pn532Reader implements Reader {
 
   close(): Promise<void> {
     const opening = this.#opening;
-    if (this.#connection) this.#resuming = this.#connection.failed;
-    this.#opening = this.#connection = undefined;
-    if (opening) this.#closed = opening.then((connection) => connection.close()).catch(() => undefined);
+    // A card that is past RATS ignores a new host until it has lost its power.
+    if (this.#link) this.#keepField = this.#link.failed && !this.#link.cards.active;
+    this.#opening = this.#link = undefined;
+    if (opening) this.#closed = opening.then((link) => link.close()).catch(() => undefined);
     return this.#closed;
   }
 
   async waitForCard(signal: AbortSignal): Promise<Card | undefined> {
-    const connection = this.#use();
-    return signal.aborted ? undefined : connection.waitForCard(signal);
+    const { cards } = this.#use();
+    return signal.aborted ? undefined : cards.waitForCard(signal);
   }
 
   async look(): Promise<Card | undefined> {
-    return this.#use().chip.look();
+    return this.#use().cards.look();
   }
 
   async select(uid: Uint8Array): Promise<boolean> {
-    return this.#use().chip.select(uid);
+    return this.#use().cards.select(uid);
   }
 
   async exchange(command: Uint8Array): Promise<TagAnswer> {
-    return this.#use().chip.exchange(command);
+    const { chip, abilities } = this.#use();
+    return abilities.witness(command, await chip.exchange(command));
   }
 
-  #use(): Connection {
-    if (this.#connection) return this.#connection;
+  async exchangeApdu(apdu: Uint8Array): Promise<Uint8Array | undefined> {
+    return this.#use().cards.exchangeApdu(apdu);
+  }
+
+  #use(): HsuLink {
+    if (this.#link) return this.#link;
     throw new NtagError('READER_OFFLINE', 'The reader is not open.');
   }
 }

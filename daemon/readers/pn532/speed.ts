@@ -1,15 +1,15 @@
-import { concatBytes } from '../../base/bytes.js';
+// Wakes the chip, and keeps both ends of the line at one speed.
 import { pause } from '../../base/clock.js';
-import { ACK, encodeFrame, WAKE_UP } from './frame.js';
-import type { Line } from './line.js';
+import type { Abilities } from '../abilities.js';
+import { COMMAND, NORMAL_MODE } from '../pn53x/commands.js';
+import { DEFAULT_BAUD_RATE, type FrameChannel } from './channel.js';
+import { ACK, WAKE_UP } from './frame.js';
 import { answersTo, isRefusal } from './transport.js';
 
-/** The speed after power-up. */
-export const DEFAULT_BAUD_RATE = 115200;
-/** In the order of their codes, from 4 up. */
+/** In the order of their codes in SetSerialBaudRate. */
 export const BAUD_RATES = [DEFAULT_BAUD_RATE, 230400, 460800, 921600];
+const CODE_OF_115200 = 4;
 
-export const SAM_CONFIGURATION = [0x14, 0x01, 0x00, 0x00];
 const SEARCH_MS = 1500;
 /** Time for an ACK to leave a USB adapter, which may report it sent too early, and for the chip to switch. */
 const SWITCH_MS = 10;
@@ -18,62 +18,62 @@ const NO_ANSWER =
   'No PN532 answers. Set its switches to HSU (both off), cross the wires (TX to RX, RX to TX) and check its power.';
 const NONSENSE =
   'Something answers, but not as a PN532 does. Check that this is the right port, and that any serial bridge runs at 115200 baud.';
+const LEFT_FASTER = 'If it has run at a higher speed, cut its power once.';
 
 /** A short exchange that needs no care, because it may be repeated and the line is cleared afterwards. */
-export async function ask(line: Line, command: number[], lead: Uint8Array = ACK): Promise<boolean> {
-  line.begin(concatBytes(lead, encodeFrame(command)));
-  const answered = () => answersTo(command, line).some((body) => !isRefusal(body));
-  return line.listen(answered);
+export function ask(channel: FrameChannel, command: number[], { waking = false } = {}): Promise<boolean> {
+  channel.forget();
+  // This also ends a listing that a killed host left waiting.
+  channel.abort('patient');
+  if (waking) channel.write(WAKE_UP);
+  channel.send(command);
+  return channel.listen(() => answersTo(command, channel).some((body) => !isRefusal(body)));
 }
 
-/** Wakes the chip, and keeps both ends of the line at one speed. */
-export class Speed {
-  /** What the port is set to. */
-  baudRate = DEFAULT_BAUD_RATE;
+/** Finds the chip, which keeps its speed when the host restarts, and moves it to `wanted` if it can. */
+export async function establishSpeed(channel: FrameChannel, wanted: number, abilities: Abilities) {
+  const problem = await findChip(channel, DEFAULT_BAUD_RATE, abilities);
+  if (problem) throw channel.fail(`${problem} ${LEFT_FASTER}`);
+  for (let tries = 0; tries < 3 && channel.baudRate !== wanted; tries++) {
+    // The chip must not be sent where the port cannot follow.
+    const present = channel.baudRate;
+    if (!(await channel.setBaudRate(wanted)) || !(await channel.setBaudRate(present))) break;
+    if (!(await findChip(channel, (await switchChip(channel, wanted)) ? wanted : present, abilities)))
+      continue;
+    abilities.learn('slowPort');
+    throw channel.fail(
+      `The PN532 was lost on the way to ${wanted} baud, which this port may not hold. Cut its power once, and remove ?baud=.`,
+    );
+  }
+  if (channel.baudRate !== wanted) abilities.learn('slowPort');
+}
 
-  /** Finds the chip, which keeps its speed when the host restarts, and moves it to `wanted` if it can. */
-  async establish(line: Line, wanted: number): Promise<void> {
-    await this.#find(line, DEFAULT_BAUD_RATE);
-    for (let tries = 0; tries < 3 && this.baudRate !== wanted; tries++) {
-      // The chip must not be sent where the adapter cannot follow.
-      const present = this.baudRate;
-      if (!(await this.#setPort(line, wanted)) || !(await this.#setPort(line, present))) return;
-      await this.#find(line, (await this.switchChip(line, wanted)) ? wanted : present);
+/** The chip answers at the old speed, and switches when the host acknowledges that. */
+export async function switchChip(channel: FrameChannel, baudRate: number): Promise<boolean> {
+  const code = CODE_OF_115200 + BAUD_RATES.indexOf(baudRate);
+  if (!(await ask(channel, [COMMAND.setSerialBaudRate, code]))) return false;
+  channel.write(ACK);
+  await pause(channel.clock, SWITCH_MS);
+  return true;
+}
+
+/** Tries each speed in turn. Gives what is wrong, if the chip is at none. */
+async function findChip(channel: FrameChannel, likeliest: number, abilities: Abilities) {
+  const { port, clock } = channel;
+  const others = BAUD_RATES.filter((rate) => rate !== likeliest).reverse();
+  const rates = port.setBaudRate ? [likeliest, likeliest, ...others] : [likeliest];
+  const deadline = clock.elapsed() + SEARCH_MS;
+  let heardAnything = false;
+  let dtrOff = false;
+  for (let turn = 0; clock.elapsed() < deadline; turn++) {
+    // The PN532Killer's own tools open its port with DTR and RTS off (go-pn532's notes).
+    if (turn === rates.length && !heardAnything) dtrOff = (await port.dropDtrAndRts?.()) ?? false;
+    await channel.setBaudRate(rates[turn % rates.length] ?? likeliest);
+    if (await ask(channel, NORMAL_MODE, { waking: true })) {
+      if (dtrOff && turn < 2 * rates.length) abilities.learn('needsDtrOff');
+      return undefined;
     }
+    heardAnything ||= channel.heard.anything;
   }
-
-  /** The chip answers at the old speed, and switches when the host acknowledges that. */
-  async switchChip(line: Line, baudRate: number): Promise<boolean> {
-    if (!(await ask(line, [0x10, 4 + BAUD_RATES.indexOf(baudRate)]))) return false;
-    line.write(ACK);
-    await pause(line.clock, SWITCH_MS);
-    return true;
-  }
-
-  async #find(line: Line, likeliest: number): Promise<void> {
-    const others = BAUD_RATES.filter((rate) => rate !== likeliest).reverse();
-    const rates = line.port.setBaudRate ? [likeliest, likeliest, ...others] : [likeliest];
-    const deadline = line.clock.elapsed() + SEARCH_MS;
-    let heardAnything = false;
-    for (let turn = 0; line.clock.elapsed() < deadline; turn++) {
-      await this.#setPort(line, rates[turn % rates.length] ?? likeliest);
-      // The ACK ends a listing that a killed host left waiting.
-      if (await ask(line, SAM_CONFIGURATION, concatBytes(ACK, WAKE_UP))) return;
-      heardAnything ||= line.heard.anything;
-    }
-    throw line.fail(heardAnything ? NONSENSE : NO_ANSWER);
-  }
-
-  async #setPort(line: Line, baudRate: number): Promise<boolean> {
-    if (baudRate === this.baudRate) return true;
-    if (!line.port.setBaudRate) return false;
-    try {
-      await line.port.setBaudRate(baudRate);
-    } catch {
-      // The adapter lacks this speed. If it is gone instead, the line hears of that by itself.
-      return false;
-    }
-    this.baudRate = baudRate;
-    return true;
-  }
+  return heardAnything ? NONSENSE : NO_ANSWER;
 }

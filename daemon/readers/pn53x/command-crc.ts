@@ -1,7 +1,7 @@
-import { GET_VERSION } from '../iso14443.js';
+import { TAG_COMMAND } from '../iso14443.js';
 import type { TagAnswer } from '../reader.js';
 
-const READS = [0x30, 0x3a];
+const READS = [TAG_COMMAND.read, TAG_COMMAND.fastRead];
 /** One failed trial may be the radio's fault. */
 const TRIALS = 2;
 
@@ -16,6 +16,9 @@ export class CommandCrc {
   /** A trial got no data. Whether the chip's own CRC gets some tells if the tag or the chip is the cause. */
   #comparing = false;
 
+  /** `givenUp` is called when the CRC is left to the chip for good. */
+  constructor(private readonly givenUp: () => void) {}
+
   byHost(command: Uint8Array): boolean {
     if (this.#passed === 'read') return true;
     return this.#trialsLeft > 0 && !this.#comparing && (this.#passed === 'version' || this.#isTrial(command));
@@ -26,7 +29,9 @@ export class CommandCrc {
     if (!this.#isTrial(command)) return answer;
     const answered = answer.kind === 'data';
     if (!this.byHost(command)) {
-      if (this.#comparing && answered) [this.#comparing, this.#trialsLeft] = [false, this.#trialsLeft - 1];
+      if (!this.#comparing || !answered) return answer;
+      this.#comparing = false;
+      if (--this.#trialsLeft === 0) this.givenUp();
       return answer;
     }
     if (answered) {
@@ -40,7 +45,7 @@ export class CommandCrc {
 
   #isTrial([code = 0]: Uint8Array): boolean {
     return this.#passed === 'nothing'
-      ? code === GET_VERSION
+      ? code === TAG_COMMAND.getVersion
       : this.#passed === 'version' && READS.includes(code);
   }
 }

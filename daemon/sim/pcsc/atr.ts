@@ -10,9 +10,9 @@ const CARD_NAMES = new Map([
 ]);
 
 /** The ATR that PC/SC part 3 makes up for a contactless card. */
-export function atrOf({ sak, ats }: Listed): Uint8Array {
-  const historical = ats
-    ? historicalBytes(ats)
+export function atrOf({ sak, isoDep }: Listed): Uint8Array {
+  const historical = isoDep
+    ? historicalBytes(isoDep.ats)
     : concatBytes(STORAGE_CARD, CARD_NAMES.get(sak) ?? [0xff, sak], [0, 0, 0, 0]);
   const body = [0x80 | historical.length, 0x80, 0x01, ...historical];
   return Uint8Array.of(0x3b, ...body, checkByte(body));

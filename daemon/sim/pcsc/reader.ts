@@ -2,22 +2,33 @@ import { toHex } from '../../base/bytes.js';
 import { remember } from '../history.js';
 import { NO_TARGETS, Pn532Firmware } from '../pn532/firmware.js';
 import { FROM_HOST, TO_HOST } from '../pn532/frames.js';
+import type { Pn532Quirks } from '../pn532/quirks.js';
 import type { Listed } from '../pn532/targets.js';
 import type { SimField } from '../radio/field.js';
-import { ACK, nibbleOf, WUPA } from '../radio/frame.js';
+import { ACK, cascade, nibbleOf, WUPA } from '../radio/frame.js';
 import { READ, WRITE } from '../tag/commands.js';
 import { dataOf, succeeded, SW } from './apdu.js';
 import { atrOf } from './atr.js';
 import { TransparentSession } from './session.js';
 
-export interface PcscOptions {
+/** The quirks of a PN532 are those of the chip inside an ACR122U. */
+export interface PcscOptions extends Pn532Quirks {
   /** All know the storage-card commands. An ACR122U also passes commands to its PN532; `part3` has sessions. */
   kind: 'acr122u' | 'part3' | 'storage';
   /** Whether it selects the card again by itself when a storage-card command fails. Default: false. */
   reselects?: boolean;
+  /** What its own `poll` leaves the tag in: selected afresh (the default), or halted. */
+  pollHalts?: boolean;
+  /** It refuses GET DATA, for the UID, inside a transparent session. */
+  noUidInSession?: boolean;
+  /** In a transparent session it reports an ACK or a NAK as no answer. */
+  hidesShortAnswers?: boolean;
 }
 
 const READER_CLASS = 0xff;
+const INSTRUCTION = { acr122u: 0x00, readBinary: 0xb0, session: 0xc2, getData: 0xca, updateBinary: 0xd6 };
+const ACR122U_SETTING = { timeOut: 0x41, firmware: 0x48, piccParameter: 0x51, buzzer: 0x52 };
+const AUTOMATIC_POLLING = 0x80;
 const ACR122U_FIRMWARE = Buffer.from('ACR122U215');
 /** Nothing changes while an APDU runs, so more polls than these would find nothing new. */
 const USEFUL_POLLS = 3;
@@ -31,13 +42,14 @@ export class SimPcscReader {
   readonly #chip: Pn532Firmware;
   readonly #session: TransparentSession;
   #card: Listed | undefined;
+  #polls = true;
 
   constructor(
     readonly field: SimField,
     private readonly options: PcscOptions,
   ) {
-    this.#chip = new Pn532Firmware(field);
-    this.#session = new TransparentSession(this.#chip.radio);
+    this.#chip = new Pn532Firmware(field, options);
+    this.#session = new TransparentSession(this.#chip.radio, options.hidesShortAnswers);
   }
 
   /** Of the card that the last `powerOn` found. */
@@ -54,6 +66,19 @@ export class SimPcscReader {
     return this.atr;
   }
 
+  /** One round of the reader's own search, unless the host has stopped that. True if a card came or went. */
+  poll(): boolean {
+    const card = this.#card;
+    if (!this.#polls || this.#session.open) return false;
+    if (!card) return this.powerOn() !== undefined;
+    const { radio } = this.#chip;
+    radio.prepareSelection();
+    const wake = () => radio.activate(WUPA, cascade(card.uid));
+    if (!(card.isoDep?.isPresent() ?? wake() ?? wake())) this.#card = undefined;
+    else if (!card.isoDep && this.options.pollHalts) radio.halt();
+    return this.#card === undefined;
+  }
+
   powerOff(): void {
     this.#session.open = false;
     this.field.switch(false);
@@ -61,23 +86,41 @@ export class SimPcscReader {
 
   apdu(apdu: Uint8Array): Uint8Array {
     remember(this.apdus, toHex(apdu));
-    return Uint8Array.from(apdu.length < 5 ? SW.wrongLength : this.#run(apdu));
+    return Uint8Array.from(
+      apdu.length < (apdu[0] === READER_CLASS ? 5 : 4) ? SW.wrongLength : this.#run(apdu),
+    );
   }
 
   #run(apdu: Uint8Array): ArrayLike<number> {
     const [cla, instruction, p1, p2 = 0, length = 0] = apdu;
     const { kind } = this.options;
-    if (cla !== READER_CLASS) return SW.notSupported;
-    if (instruction === 0xca && p1 === 0) return this.#card ? succeeded(this.#card.uid) : SW.failed;
-    if (instruction === 0xb0 && p1 === 0) return this.#readBinary(p2, length || 16);
-    if (kind === 'acr122u' && instruction === 0x00 && p1 !== 0) return acr122uSetting(p1, p2);
+    const isoDep = this.#card?.isoDep;
+    if (cla !== READER_CLASS) return isoDep ? (isoDep.exchange(apdu) ?? []) : SW.notSupported;
+    if (instruction === INSTRUCTION.getData && p1 === 0) return this.#uid();
+    if (instruction === INSTRUCTION.readBinary && p1 === 0) return this.#readBinary(p2, length || 16);
+    if (kind === 'acr122u' && instruction === INSTRUCTION.acr122u && p1 !== 0)
+      return this.#acr122uSetting(p1, p2);
 
     const data = dataOf(apdu);
     if (!data) return SW.wrongLength;
-    if (instruction === 0xd6 && p1 === 0) return this.#updateBinary(p2, data);
-    if (kind === 'acr122u' && instruction === 0x00) return this.#passThrough(data);
-    if (kind === 'part3' && instruction === 0xc2) return this.#session.run(p2, data);
+    if (instruction === INSTRUCTION.updateBinary && p1 === 0) return this.#updateBinary(p2, data);
+    if (kind === 'acr122u' && instruction === INSTRUCTION.acr122u) return this.#passThrough(data);
+    if (kind === 'part3' && instruction === INSTRUCTION.session) return this.#session.run(p2, data);
     return SW.notSupported;
+  }
+
+  #uid(): ArrayLike<number> {
+    if (this.#session.open && this.options.noUidInSession) return SW.notNow;
+    return this.#card ? succeeded(this.#card.uid) : SW.failed;
+  }
+
+  /** The firmware version comes without status words. The time-out and the buzzer change nothing here. */
+  #acr122uSetting(setting: number | undefined, value: number): ArrayLike<number> {
+    if (setting === ACR122U_SETTING.firmware) return ACR122U_FIRMWARE;
+    if (setting === ACR122U_SETTING.timeOut || setting === ACR122U_SETTING.buzzer) return SW.ok;
+    if (setting !== ACR122U_SETTING.piccParameter) return SW.notSupported;
+    this.#polls = (value & AUTOMATIC_POLLING) !== 0;
+    return [0x90, value];
   }
 
   #readBinary(page: number, length: number): ArrayLike<number> {
@@ -108,11 +151,4 @@ export class SimPcscReader {
     // A search without end outlasts the reader's patience.
     return found || reply.polls < Infinity ? succeeded([TO_HOST, code + 1], found ?? NO_TARGETS) : SW.failed;
   }
-}
-
-/** The firmware version comes without status words. Time-out, polling and buzzer settings change nothing here. */
-function acr122uSetting(p1: number | undefined, p2: number): ArrayLike<number> {
-  if (p1 === 0x48) return ACR122U_FIRMWARE;
-  if (p1 === 0x51) return [0x90, p2];
-  return p1 === 0x41 || p1 === 0x52 ? SW.ok : SW.notSupported;
 }

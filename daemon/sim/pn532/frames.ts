@@ -1,5 +1,5 @@
 // The frames between a PN532 and its host, from the chip's side.
-import { byteAt, concatBytes } from '../../base/bytes.js';
+import { concatBytes } from '../../base/bytes.js';
 
 export const FROM_HOST = 0xd4;
 export const TO_HOST = 0xd5;
@@ -46,18 +46,13 @@ export class HostFrameParser {
   #now = 0;
   #parser = this.#restart();
 
-  /** A frame that is not complete `timeout` after its start is given up. */
-  push(bytes: Uint8Array, at: number, timeout: number): HostFrame[] {
+  /** A frame that is not complete `timeoutMs` after its start is given up. */
+  push(byte: number, at: number, timeoutMs: number): HostFrame | undefined {
     this.#now = at;
-    if (at - (this.#startedAt ?? at) > timeout) this.#parser = this.#restart();
-    const frames: HostFrame[] = [];
-    for (let index = 0; index < bytes.length; index++) {
-      const step = this.#parser.next(byteAt(bytes, index));
-      if (!step.done) continue;
-      if (step.value) frames.push(step.value);
-      this.#parser = this.#restart();
-    }
-    return frames;
+    if (at - (this.#startedAt ?? at) > timeoutMs) this.#parser = this.#restart();
+    const step = this.#parser.next(byte);
+    if (step.done) this.#parser = this.#restart();
+    return step.value;
   }
 
   #restart() {

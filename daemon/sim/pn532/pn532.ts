@@ -7,15 +7,14 @@ import { DEFAULT_BAUD_RATE, SimCable, type CableOptions } from '../serial/cable.
 import { serialTime } from '../serial/wire.js';
 import { NO_TARGETS, Pn532Firmware, SAM_CONFIGURATION } from './firmware.js';
 import { ACK_FRAME, dataFrame, FROM_HOST, HostFrameParser, TO_HOST, type HostFrame } from './frames.js';
+import type { Pn532Quirks } from './quirks.js';
 import { Polling } from './search.js';
 import { Sleep } from './sleep.js';
 import type { Exchange } from './trace.js';
 
-export interface Pn532Options extends CableOptions {
+export interface Pn532Options extends CableOptions, Pn532Quirks {
   /** How many zeros come before each frame's start code. Default: 1. */
   preamble?: () => number;
-  /** Plays a board that only a power cut brings back from PowerDown. */
-  diesInPowerDown?: boolean;
 }
 
 const SYNTAX_ERROR = Uint8Array.of(0x7f);
@@ -34,6 +33,8 @@ export class SimPn532 extends EventEmitter<{ exchange: [exchange: Exchange] }> {
   #parser = new HostFrameParser();
   #firmware: Pn532Firmware;
   #lastAnswer: Uint8Array | undefined;
+  /** It hears nothing until this time, or for as many bytes as that takes. */
+  #deaf: { until: number; bytes: number } | undefined;
   /** Set while a command runs. */
   #abort: (() => void) | undefined;
 
@@ -42,7 +43,7 @@ export class SimPn532 extends EventEmitter<{ exchange: [exchange: Exchange] }> {
     private readonly options: Pn532Options,
   ) {
     super();
-    this.#firmware = new Pn532Firmware(field);
+    this.#firmware = new Pn532Firmware(field, options);
     this.cable = new SimCable(
       { receive: (bytes, at) => this.#receive(bytes, at), power: (on) => this.#power(on) },
       options,
@@ -66,13 +67,17 @@ export class SimPn532 extends EventEmitter<{ exchange: [exchange: Exchange] }> {
     this.field.switch(false);
     this.#sleep.state = on ? 'asleep' : 'off';
     this.#parser = new HostFrameParser();
-    this.#firmware = new Pn532Firmware(this.field);
+    this.#firmware = new Pn532Firmware(this.field, this.options);
     this.#lastAnswer = undefined;
   }
 
   #receive(bytes: Uint8Array, at: number): void {
     const timeout = serialTime(FRAME_TIMEOUT_BYTES, this.cable.baudRate);
-    for (const frame of this.#parser.push(this.#sleep.hear(bytes, at), at, timeout)) this.#handle(frame, at);
+    for (const byte of this.#sleep.hear(bytes, at)) {
+      if (this.#deaf && at < this.#deaf.until && this.#deaf.bytes-- > 0) continue;
+      const frame = this.#parser.push(byte, at, timeout);
+      if (frame) this.#handle(frame, at);
+    }
   }
 
   #handle(frame: HostFrame, at: number): void {
@@ -82,6 +87,11 @@ export class SimPn532 extends EventEmitter<{ exchange: [exchange: Exchange] }> {
     }
     this.#stopCommand();
     if (frame.kind !== 'data') {
+      const { deafAfterAbortMs = 0 } = this.options;
+      this.#deaf = {
+        until: at + deafAfterAbortMs,
+        bytes: deafAfterAbortMs / serialTime(1, this.cable.baudRate),
+      };
       this.cable.baudRate = this.#firmware.nextBaudRate ?? this.cable.baudRate;
       return;
     }

@@ -4,11 +4,13 @@ import { ACK, checkCrc, nibbleOf, withCrc, type Frame } from '../radio/frame.js'
 import { Initiator } from '../radio/initiator.js';
 import { COMP_WRITE, READ, WRITE } from '../tag/commands.js';
 import { MAX_FRAME_DATA } from './frames.js';
+import type { Pn532Quirks } from './quirks.js';
 
 export const STATUS = {
   ok: 0x00,
   timeout: 0x01,
   crcError: 0x02,
+  framingError: 0x05,
   collision: 0x06,
   overflow: 0x0e,
   wrongFormat: 0x13,
@@ -24,6 +26,7 @@ const CRC_ENABLED = 0x80;
 /** The speed and framing bits of TX_MODE, all zero for type A at 106 kbit/s. */
 const OTHER_MODULATION = 0x73;
 const LAST_BITS = 0x07;
+const FAST_READ = 0x3a;
 const MIFARE_AUTH = [0x60, 0x61];
 /** An answer's frame also holds the direction, the command and the status. */
 const MAX_ANSWER = MAX_FRAME_DATA - 3;
@@ -41,18 +44,25 @@ export class Pn532Radio extends Initiator {
   /** Milliseconds spent so far on answers that never came. */
   waitTime = 0;
   readonly #registers = new Map<number, number>();
+  readonly #inertRegisters = new Map<number, number>();
 
-  constructor(field: SimField) {
+  constructor(
+    field: SimField,
+    private readonly quirks: Pn532Quirks,
+  ) {
     super(field);
     this.prepareSelection();
   }
 
   readRegister(address: number): number {
-    return this.#registers.get(address) ?? 0;
+    return this.#inertRegisters.get(address) ?? this.#register(address);
   }
 
   writeRegister(address: number, value: number): void {
-    this.#registers.set(address, value);
+    const { registers } = this.quirks;
+    if (registers === 'inert') this.#inertRegisters.set(address, value);
+    else if (registers !== 'ignored' && !(registers === 'receiveOnly' && address === TX_MODE))
+      this.#registers.set(address, value);
   }
 
   /** The firmware sets the unit up afresh for every selection, undoing what the host wrote. */
@@ -62,8 +72,9 @@ export class Pn532Radio extends Initiator {
 
   /** InCommunicateThru: the bytes go out as the registers say. */
   communicate(bytes: Uint8Array): Outcome {
-    const lastBits = this.readRegister(BIT_FRAMING) & LAST_BITS;
-    const addsCrc = this.readRegister(TX_MODE) & CRC_ENABLED;
+    if (this.quirks.noFastRead && bytes[0] === FAST_READ) return outcome(STATUS.framingError);
+    const lastBits = this.#register(BIT_FRAMING) & LAST_BITS;
+    const addsCrc = this.#register(TX_MODE) & CRC_ENABLED;
     return this.#receive(this.#transceive(addsCrc ? withCrc(bytes) : { bytes, lastBits }));
   }
 
@@ -82,14 +93,12 @@ export class Pn532Radio extends Initiator {
     return outcome(STATUS.mifareAuthFailed);
   }
 
-  /** InDataExchange with an ISO 14443-4 target: the firmware wraps the APDU in an information block. */
-  exchangeApdu(apdu: Uint8Array): Outcome {
-    const answer = this.#receive(this.#transceive(withCrc([0x02, ...apdu])));
-    return concatBytes(answer.subarray(0, 1), answer.subarray(2));
+  #register(address: number): number {
+    return this.#registers.get(address) ?? 0;
   }
 
   #transceive(frame: Frame): Frame[] {
-    const audible = frame.bytes.length > 0 && !(this.readRegister(TX_MODE) & OTHER_MODULATION);
+    const audible = frame.bytes.length > 0 && !(this.#register(TX_MODE) & OTHER_MODULATION);
     for (let attempt = 0; attempt <= this.retries; attempt++) {
       const answers = audible ? this.transmit(frame) : [];
       const workTime = answers[0]?.workTime ?? 0;
@@ -102,8 +111,8 @@ export class Pn532Radio extends Initiator {
   #receive([answer, ...others]: Frame[]): Outcome {
     if (!answer) return outcome(STATUS.timeout);
     if (others.length > 0) return outcome(STATUS.collision);
-    this.writeRegister(CONTROL, (this.readRegister(CONTROL) & ~LAST_BITS) | (answer.lastBits ?? 0));
-    const data = this.readRegister(RX_MODE) & CRC_ENABLED ? checkCrc(answer) : answer.bytes;
+    this.#registers.set(CONTROL, (this.#register(CONTROL) & ~LAST_BITS) | (answer.lastBits ?? 0));
+    const data = this.#register(RX_MODE) & CRC_ENABLED ? checkCrc(answer) : answer.bytes;
     if (!data) return outcome(STATUS.crcError);
     return data.length > MAX_ANSWER ? outcome(STATUS.overflow) : outcome(STATUS.ok, data);
   }

@@ -1,15 +1,15 @@
 import { concatBytes } from '../../base/bytes.js';
-import { cascade, DESELECT, RATS, REQA, SAK_ISO_DEP, WUPA } from '../radio/frame.js';
+import { cascade, REQA, SAK_ISO_DEP, WUPA } from '../radio/frame.js';
 import type { Target } from '../radio/initiator.js';
+import { SimIsoDepLink } from '../radio/iso-dep.js';
 import { outcome, STATUS, type Outcome, type Pn532Radio } from './radio.js';
 
 export interface Listed extends Target {
-  /** Its answer to RATS, if that was sent. */
-  ats?: Uint8Array;
+  /** Set if it has answered RATS. */
+  isoDep?: SimIsoDepLink;
 }
 
 const ALL_TARGETS = 0;
-const FRAME_SIZE_64 = 0x50;
 
 /** The cards that a PN532 has listed, by their numbers from 1. At most one of them is selected. */
 export class Targets {
@@ -72,25 +72,28 @@ export class Targets {
   exchange(number: number, command: Uint8Array): Outcome {
     const status = this.select(number);
     if (status !== STATUS.ok) return outcome(status);
-    return this.#selected?.ats ? this.radio.exchangeApdu(command) : this.radio.exchangeMifare(command);
+    const isoDep = this.#selected?.isoDep;
+    if (!isoDep) return this.radio.exchangeMifare(command);
+    const answer = isoDep.exchange(command);
+    return answer ? outcome(STATUS.ok, answer) : outcome(STATUS.timeout);
   }
 
   #activate(request: number, wanted: Uint8Array[]): Listed | undefined {
     this.radio.prepareSelection();
     const target: Listed | undefined = this.radio.activate(request, wanted);
     if (target && this.automaticRats && target.sak & SAK_ISO_DEP)
-      target.ats = this.radio.ask([RATS, FRAME_SIZE_64]);
+      target.isoDep = SimIsoDepLink.open(this.radio);
     return (this.#selected = target);
   }
 
   #deselect(): void {
-    if (this.#selected?.ats) this.radio.send([DESELECT]);
+    if (this.#selected?.isoDep) this.#selected.isoDep.deselect();
     else if (this.#selected) this.radio.halt();
     this.#selected = undefined;
   }
 }
 
 /** A target as InListPassiveTarget reports it. */
-export function describeTarget({ atqa, sak, uid, ats }: Listed, index: number): Uint8Array {
-  return concatBytes([index + 1], atqa.toReversed(), [sak, uid.length], uid, ats ?? []);
+export function describeTarget({ atqa, sak, uid, isoDep }: Listed, index: number): Uint8Array {
+  return concatBytes([index + 1], atqa.toReversed(), [sak, uid.length], uid, isoDep?.ats ?? []);
 }

@@ -37,7 +37,7 @@ export interface RadioFault {
     | 'damageCommand'
     | 'dropAnswer'
     | 'damageAnswer';
-  /** For `cutDuring` on a write. Default: four random bytes. A tear-proof page is wholly old or wholly new. */
+  /** For `cutDuring` on a write. Default: one of the likely tears. A tear-proof page is wholly old or wholly new. */
   garble?: Garble;
   /** After a cut the cards stay, and power up again: a flicker at the edge of the field. */
   flicker?: boolean;

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
+import { tear } from '../tag/tears.js';
 import type { SimCard } from './card.js';
-import { damaged, RadioFaults, randomGarble, type Garble, type RadioFault } from './faults.js';
+import { damaged, RadioFaults, type Garble, type RadioFault } from './faults.js';
 import { isActivation, type Frame } from './frame.js';
 
 /** A card is in one place at a time. */
@@ -64,8 +65,8 @@ export class SimField extends EventEmitter<{ change: [] }> {
     return answers;
   }
 
-  #deliver(frame: Frame, tear?: Garble): Frame[] {
-    return this.#cards.flatMap((card) => card.receive(frame, tear) ?? []);
+  #deliver(frame: Frame, garble?: Garble): Frame[] {
+    return this.#cards.flatMap((card) => card.receive(frame, garble) ?? []);
   }
 
   #deliverBadly(frame: Frame, { fault, garble }: RadioFault): Frame[] {
@@ -74,7 +75,7 @@ export class SimField extends EventEmitter<{ change: [] }> {
       case 'dropCommand':
         return [];
       case 'cutDuring':
-        this.#deliver(frame, garble ?? randomGarble(this.commandCount));
+        this.#deliver(frame, garble ?? tear('likely', this.commandCount));
         return [];
       case 'cutAfter':
       case 'dropAnswer':

@@ -1,18 +1,18 @@
 import { concatBytes, fromHex } from '../../base/bytes.js';
 import { seededBytes } from '../seeded.js';
-import { nak, SimCard } from './card.js';
-import { checkCrc, DESELECT, RATS, withCrc, type Frame } from './frame.js';
+import { nak } from './card.js';
+import type { Frame } from './frame.js';
+import { SimIsoDepCard, type ApduAnswer } from './iso-dep.js';
 
 const KINDS = {
-  classic: { atqa: 0x0004, sak: 0x08, uidStart: '5A', uidLength: 4, ats: undefined },
+  classic: { atqa: 0x0004, sak: 0x08, uidStart: '5A', uidLength: 4, ats: '' },
   desfire: { atqa: 0x0344, sak: 0x20, uidStart: '04', uidLength: 7, ats: '067577810280' },
   phone: { atqa: 0x0004, sak: 0x20, uidStart: '08', uidLength: 4, ats: '0578807002' },
 };
 export type OtherCardKind = keyof typeof KINDS;
 
 const NOT_AUTHENTICATED = 0x4;
-const INSTRUCTION_NOT_SUPPORTED = [0x6d, 0x00];
-const isInformationBlock = (header: number) => (header & 0xe2) === 0x02;
+const INSTRUCTION_NOT_SUPPORTED = Uint8Array.of(0x6d, 0x00);
 
 let made = 0;
 
@@ -20,18 +20,19 @@ let made = 0;
  * A card that is no Type 2 tag: a MIFARE Classic 1K, a DESFire or a phone. It can be selected, and refuses all
  * else. A phone that was given no UID makes up a new one at each power-up.
  */
-export class SimOtherCard extends SimCard {
+export class SimOtherCard extends SimIsoDepCard {
   readonly kind: OtherCardKind;
   uid: Uint8Array;
   protected readonly atqa: number;
   protected readonly sak: number;
-  protected readonly crcError = undefined;
+  protected readonly ats: Uint8Array;
   readonly #changesUid: boolean;
 
   constructor({ kind, uid }: { kind: OtherCardKind; uid?: string }) {
     super();
     this.kind = kind;
     ({ atqa: this.atqa, sak: this.sak } = KINDS[kind]);
+    this.ats = fromHex(KINDS[kind].ats);
     this.uid = uid === undefined ? this.#makeUid() : fromHex(uid, 'The UID');
     this.#changesUid = kind === 'phone' && uid === undefined;
   }
@@ -41,22 +42,12 @@ export class SimOtherCard extends SimCard {
     super.powerUp();
   }
 
-  /** After RATS a card ignores all but ISO 14443-4 blocks, REQA and HLTA included. */
-  override receive(frame: Frame): Frame | undefined {
-    if (this.state !== 'PROTOCOL') return super.receive(frame);
-    const header = checkCrc(frame)?.[0] ?? 0;
-    if (isInformationBlock(header)) return withCrc([header, ...INSTRUCTION_NOT_SUPPORTED]);
-    if (header !== DESELECT) return undefined;
-    this.halt();
-    return withCrc([DESELECT]);
+  runApdu(): ApduAnswer {
+    return { bytes: INSTRUCTION_NOT_SUPPORTED };
   }
 
-  protected run([code]: Uint8Array): Frame | undefined {
-    const { ats } = KINDS[this.kind];
-    if (ats === undefined) return nak(NOT_AUTHENTICATED);
-    if (code !== RATS) return undefined;
-    this.state = 'PROTOCOL';
-    return withCrc(fromHex(ats));
+  protected override run(command: Uint8Array): Frame | undefined {
+    return this.ats.length > 0 ? super.run(command) : nak(NOT_AUTHENTICATED);
   }
 
   #makeUid(): Uint8Array {

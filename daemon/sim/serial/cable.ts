@@ -15,6 +15,10 @@ export interface CableOptions {
   clock: Clock;
   /** Let every byte, radio frame and page write take its real time. */
   timed?: boolean;
+  /** Plays a port that takes any speed and garbles all above this one, as a Raspberry Pi's mini-UART does. */
+  maxBaudRate?: number;
+  /** Plays a board that is held in reset until the host switches DTR and RTS off. */
+  needsDtrOff?: boolean;
 }
 
 /** The device's end of a cable. */
@@ -41,8 +45,9 @@ export class SimCable {
 
   constructor(
     private readonly device: CableDevice,
-    { clock, timed }: CableOptions,
+    private readonly options: CableOptions,
   ) {
+    const { clock, timed } = options;
     const hostTime = (count: number, baudRate: number) => serialTime(count, baudRate || this.baudRate);
     this.toDevice = new Wire(clock, timed ? hostTime : () => LATENCY, (arrival) => {
       if (!this.silent) device.receive(heardAt(this.baudRate, arrival), arrival.at);
@@ -86,16 +91,22 @@ export class SimCable {
 
   #connect(listener: PortListener): Port {
     const host = { listener, baudRate: DEFAULT_BAUD_RATE };
+    const { maxBaudRate = Infinity, needsDtrOff = false } = this.options;
+    let heldInReset = needsDtrOff;
     this.#host = host;
     this.openCount++;
     this.device.opened?.(true);
     return {
       write: (bytes) => {
-        if (this.#host === host) this.toDevice.send(bytes, host.baudRate);
+        if (this.#host === host && !heldInReset) this.toDevice.send(bytes, host.baudRate);
       },
       setBaudRate: (baudRate) => {
-        host.baudRate = baudRate;
+        host.baudRate = baudRate > maxBaudRate ? baudRate * 0.9 : baudRate;
         return Promise.resolve();
+      },
+      dropDtrAndRts: () => {
+        heldInReset = false;
+        return Promise.resolve(true);
       },
       close: () => {
         if (this.#host === host) this.#disconnect();

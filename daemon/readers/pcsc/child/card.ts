@@ -1,5 +1,6 @@
 import { promisify } from 'node:util';
-import type { Request } from '../messages.js';
+import { messageOf } from '../../../base/errors.js';
+import type { Outcome, Request } from '../messages.js';
 import type { Slot } from './library.js';
 
 const MAX_RESPONSE = 258;
@@ -13,24 +14,26 @@ export class CardConnection {
     this.#slot = slot;
   }
 
-  /** Never rejects. Undefined if there is no card to talk to. */
-  async serve(request: Request): Promise<Uint8Array | undefined> {
+  /** Never rejects. */
+  async serve(request: Request): Promise<Outcome> {
     const slot = this.#slot;
+    let error = 'an empty response';
     try {
       if (request.op === 'reset') await this.release(slot.SCARD_RESET_CARD);
       if (!slot.connected) {
         this.#protocol = await promisify(slot.connect.bind(slot))({ share_mode: slot.SCARD_SHARE_SHARED });
       }
-      if (request.op !== 'transmit') return new Uint8Array();
+      if (request.op !== 'transmit') return { bytes: new Uint8Array() };
       const transmit = promisify(slot.transmit.bind(slot));
       const response = await transmit(Buffer.from(request.apdu), MAX_RESPONSE, this.#protocol);
       // A card lost in mid-command gives an empty response, not an error.
-      if (response.length >= 2) return Uint8Array.from(response);
-    } catch {
+      if (response.length >= 2) return { bytes: Uint8Array.from(response) };
+    } catch (thrown) {
       // The card was removed, or reset by another program. A lost service is reported by the slot.
+      error = messageOf(thrown);
     }
     await this.release();
-    return undefined;
+    return { error };
   }
 
   release(disposition = this.#slot.SCARD_LEAVE_CARD): Promise<void> {

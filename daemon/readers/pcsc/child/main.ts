@@ -2,7 +2,7 @@
 // lives here, where the daemon can kill it and start again. The one argument is a part of the reader's name.
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../../base/errors.js';
-import { chooseReader } from '../choose.js';
+import { chooseSlots, slotInUse } from '../choose.js';
 import type { Report, Request } from '../messages.js';
 import { CardConnection } from './card.js';
 import { loadLibrary, type Slot } from './library.js';
@@ -26,11 +26,11 @@ async function start(): Promise<void> {
   await report({ type: 'loaded' });
 
   const slots = new Map<string, Slot>();
-  let chosen: Slot | undefined;
+  let chosen: Slot[] = [];
   const choose = () => {
-    if (chosen) return;
-    chosen = slots.get(chooseReader([...slots.keys()], wanted) ?? '');
-    if (chosen) use(chosen);
+    if (chosen.length > 0) return;
+    chosen = chooseSlots([...slots.keys()], wanted).flatMap((name) => slots.get(name) ?? []);
+    if (chosen.length > 0) watch(chosen);
     else void report({ type: 'others', names: [...slots.keys()] });
   };
 
@@ -46,22 +46,34 @@ async function start(): Promise<void> {
   void report({ type: 'connected' });
 }
 
-function use(slot: Slot): void {
-  const card = new CardConnection(slot);
+/** Shows the daemon the slots of one device as one reader, under the name of the first. */
+function watch(slots: Slot[]): void {
+  const name = slots[0]?.name ?? '';
+  const states = slots.map((slot) => ({
+    slot,
+    card: new CardConnection(slot),
+    atr: undefined as Uint8Array | undefined,
+    cardsSeen: -1,
+  }));
+  let inUse = states[0];
   let turn: Promise<unknown> = Promise.resolve();
-  let cardsSeen: number | undefined;
 
-  slot.on('end', () => fail('unplugged')).on('error', (error) => fail('unplugged', error));
-  slot.on('status', ({ state, atr }) => {
-    if (state === 0) return;
-    // The upper half counts cards coming and going. After any of that, the old connection is dead.
-    if (state >>> 16 !== cardsSeen) turn = turn.then(() => card.release());
-    cardsSeen = state >>> 16;
-    const present = (state & slot.SCARD_STATE_PRESENT) !== 0;
-    void report({ type: 'reader', name: slot.name, atr: present ? Uint8Array.from(atr ?? []) : undefined });
-  });
+  for (const own of states) {
+    const { slot, card } = own;
+    slot.on('end', () => fail('unplugged')).on('error', (error) => fail('unplugged', error));
+    slot.on('status', ({ state, atr }) => {
+      if (state === 0) return;
+      // The upper half counts cards coming and going. After any of that, the old connection is dead.
+      if (state >>> 16 !== own.cardsSeen) turn = turn.then(() => card.release());
+      own.cardsSeen = state >>> 16;
+      own.atr = state & slot.SCARD_STATE_PRESENT ? Uint8Array.from(atr ?? []) : undefined;
+      const before = inUse;
+      inUse = slotInUse(states, before);
+      if (inUse === own || inUse !== before) void report({ type: 'reader', name, atr: inUse?.atr });
+    });
+  }
   process.on('message', (request: Request) => {
-    turn = turn.then(async () => report({ type: 'done', bytes: await card.serve(request) }));
+    turn = turn.then(async () => report({ type: 'done', ...(await inUse?.card.serve(request)) }));
   });
 }
 

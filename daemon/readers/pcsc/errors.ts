@@ -1,3 +1,5 @@
+// Why PC/SC does not work, and the fix.
+import { execFile } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { connect } from 'node:net';
 
@@ -46,7 +48,23 @@ export async function findMissingPart(): Promise<string | undefined> {
   } catch {
     return NO_LIBRARY;
   }
+  if (process.platform === 'win32') return windowsServiceProblem(await windowsServiceSettings());
   return LINUX && !(await pcscdListens()) ? NO_SERVICE : undefined;
+}
+
+/** Unless the service starts by itself, the library asks for an administrator and blocks (its pcsclite.cpp). */
+export function windowsServiceProblem(settings: string): string | undefined {
+  return /DEMAND_START|DISABLED/.test(settings)
+    ? 'The Smart Card service must start automatically. As an administrator, run "sc.exe config SCardSvr start= auto" and "sc.exe start SCardSvr".'
+    : undefined;
+}
+
+function windowsServiceSettings(): Promise<string> {
+  return new Promise((resolve) => {
+    execFile('sc.exe', ['qc', 'SCardSvr'], { timeout: 2000, windowsHide: true }, (_, stdout) =>
+      resolve(stdout),
+    );
+  });
 }
 
 function pcscdListens(): Promise<boolean> {

@@ -2,7 +2,7 @@ import { NtagError } from '../base/errors.js';
 import type { Clock } from '../base/clock.js';
 
 /** Lets a driver wait for what it hears from a device, until the device is lost. */
-export class Changes {
+export class Waiter {
   /** Set once, when the device becomes useless. */
   failure: NtagError | undefined;
   readonly #waiting = new Set<() => void>();
@@ -16,9 +16,9 @@ export class Changes {
     return this.failure;
   }
 
-  /** Waits until `done` holds, `ms` have passed or the signal aborts. Gives `done`. */
-  async wait(done: () => boolean, ms: number, signal?: AbortSignal): Promise<boolean> {
-    const deadline = this.clock.elapsed() + ms;
+  /** Waits until `done` holds, `timeoutMs` have passed or the signal aborts. Gives `done`. */
+  async wait(done: () => boolean, timeoutMs: number, signal?: AbortSignal): Promise<boolean> {
+    const deadline = this.clock.elapsed() + timeoutMs;
     while (!done() && !signal?.aborted) {
       if (!(await this.next(deadline - this.clock.elapsed(), signal))) break;
     }
@@ -29,10 +29,10 @@ export class Changes {
     for (const wake of this.#waiting) wake();
   }
 
-  /** False if nothing changed within `ms`. */
-  protected next(ms: number, signal?: AbortSignal): Promise<boolean> {
+  /** False if nothing changed within `timeoutMs`. */
+  protected next(timeoutMs: number, signal?: AbortSignal): Promise<boolean> {
     if (this.failure) return Promise.reject(this.failure);
-    if (ms <= 0) return Promise.resolve(false);
+    if (timeoutMs <= 0) return Promise.resolve(false);
     return new Promise((resolve, reject) => {
       const finish = (changed: boolean) => {
         cancel();
@@ -42,7 +42,7 @@ export class Changes {
         else resolve(changed);
       };
       const wake = () => finish(true);
-      const cancel = this.clock.after(ms, () => finish(false));
+      const cancel = this.clock.after(timeoutMs, () => finish(false));
       signal?.addEventListener('abort', wake);
       this.#waiting.add(wake);
     });
