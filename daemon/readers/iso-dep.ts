@@ -29,9 +29,9 @@ const BLOCK_NUMBER = 0x01;
 
 /** The NTAG 424's frame waiting time is 38.66 ms (NT4H2421Gx rev. 3.0, 8.1.1). An ATS comes much sooner. */
 const USUAL_WAIT_MS = 39;
-/** A card may ask for time, or chain, without end. It gets this much, so that it cannot hold the reader. */
+/** A card may ask for time, or chain, without end. These limits keep it from holding the reader. */
 const MAX_WAIT_MS = 2000;
-const MAX_BLOCKS = 40;
+const MAX_TIME_PER_APDU_MS = 10_000;
 const RECOVERY_BLOCKS = 4;
 
 interface Block {
@@ -48,6 +48,10 @@ class IsoDepLink {
   readonly #waitMs: number;
   readonly #cidField: number[];
   #blockNumber = 0;
+  /** An APDU was given up on, so the card may be a block ahead of us. */
+  #mayBeAhead = false;
+  /** How much longer we may wait, counting each block's whole waiting time. */
+  #patienceMs = 0;
 
   constructor(
     private readonly radio: BlockRadio,
@@ -67,13 +71,23 @@ class IsoDepLink {
 
   /** R(NAK) changes nothing on the card. It answers R(ACK), or repeats an answer that we gave up on. */
   async isPresent(): Promise<boolean> {
+    this.#patienceMs = USUAL_WAIT_MS;
     const block = await this.#send(R_NAK | this.#blockNumber, [], USUAL_WAIT_MS);
     if (block?.inStep) this.#blockNumber ^= 1;
+    if (block) this.#mayBeAhead = false;
     return block !== undefined;
   }
 
   /** The block numbers let a lost block be sent again without the card running the APDU twice. */
   async exchange(apdu: Uint8Array): Promise<Uint8Array | undefined> {
+    if (this.#mayBeAhead && !(await this.isPresent())) return undefined;
+    this.#patienceMs = MAX_TIME_PER_APDU_MS;
+    const answer = await this.#exchangeBlocks(apdu);
+    this.#mayBeAhead = answer === undefined;
+    return answer;
+  }
+
+  async #exchangeBlocks(apdu: Uint8Array): Promise<Uint8Array | undefined> {
     let sent = 0;
     let block: Block | undefined;
     do {
@@ -84,9 +98,9 @@ class IsoDepLink {
     } while (sent < apdu.length);
 
     let answer = block.data;
-    for (let blocks = 1; block.chaining; blocks++) {
+    while (block.chaining) {
       block = await this.#deliver(R_ACK);
-      if (block?.kind !== I_BLOCK || blocks === MAX_BLOCKS) return undefined;
+      if (block?.kind !== I_BLOCK) return undefined;
       answer = concatBytes(answer, block.data);
     }
     return answer;
@@ -110,7 +124,8 @@ class IsoDepLink {
   async #send(header: number, data: ArrayLike<number>, waitMs = this.#waitMs): Promise<Block | undefined> {
     const cid = this.#cidField;
     const cidFlag = cid.length > 0 ? CID_FOLLOWS : 0;
-    for (let blocks = 0; blocks < MAX_BLOCKS; blocks++) {
+    while (this.#patienceMs > 0) {
+      this.#patienceMs -= waitMs;
       const frame = concatBytes([header | cidFlag], cid, data);
       const answer = await this.radio.exchange(frame, Math.min(waitMs, MAX_WAIT_MS));
       if (answer.kind !== 'data') return undefined;
@@ -125,7 +140,7 @@ class IsoDepLink {
         return { kind: I_BLOCK, chaining: kind !== I_BLOCK, inStep, data: body };
       }
       const factor = (body[0] ?? 1) & 0x3f;
-      [header, data, waitMs] = [S_WTX, [factor], this.#waitMs * factor];
+      [header, data, waitMs] = [S_WTX, [factor], this.#waitMs * Math.max(factor, 1)];
     }
     return undefined;
   }
