@@ -2,7 +2,7 @@ import type { CommandOf, Step } from '../api/commands.js';
 import type { Card, Reader } from '../readers/reader.js';
 import type { AttachedTag, TagDriver } from '../station/driver.js';
 import type { Tap } from '../station/tap.js';
-import { encodeWithSun, hasSunPlaceholder } from './sun-placeholder.js';
+import { encodeWithSun, hasSunPlaceholder } from '../ndef/sun-placeholder.js';
 import type { Type4Options } from './tap-state.js';
 
 const SAK_ISO_DEP = 0x20;

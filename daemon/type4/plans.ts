@@ -14,7 +14,7 @@ import {
   sunSettings,
   type FileSettings,
 } from './file-settings.js';
-import type { SunMessage } from './sun-placeholder.js';
+import type { SunMessage } from '../ndef/sun-placeholder.js';
 import {
   CAPACITY,
   CHUNK_BYTES,

@@ -25,7 +25,7 @@ import {
   MAC_DIGITS,
   PICC_DATA_DIGITS,
   type SunMessage,
-} from './sun-placeholder.js';
+} from '../ndef/sun-placeholder.js';
 import { CAPACITY, KEY_VERSION, keyRequired, NDEF_FILE_BYTES, type TagSession } from './tag-session.js';
 
 const NEEDS_SECRET = 'An NTAG 424 has AES keys and no password. Name a key that has a secret.';

@@ -1,8 +1,8 @@
 // {sun} in a link: where the chip puts its encrypted UID and counter, and their MAC.
 import type { NdefRecord, RecordOf } from '../api/records.js';
 import { NtagError } from '../base/errors.js';
-import { withTagIds } from '../ndef/home-assistant.js';
-import { encodeToFit } from '../ndef/message.js';
+import { withTagIds } from './home-assistant.js';
+import { encodeToFit } from './message.js';
 
 export const PICC_DATA_DIGITS = 32;
 export const MAC_DIGITS = 16;
