@@ -6,5 +6,11 @@ export const Diagnosis = Type.Object({
   checks: Type.Array(Type.Object({ name: Type.String(), ok: Type.Boolean(), detail: Type.String() }), {
     description: 'What was tried, in order.',
   }),
+  model: Type.Optional(Type.String({ description: 'What the reader says it is.' })),
+  workarounds: Type.Optional(
+    Type.Array(Type.String(), {
+      description: 'What this reader does differently, and how the driver copes.',
+    }),
+  ),
 });
 export type Diagnosis = Static<typeof Diagnosis>;

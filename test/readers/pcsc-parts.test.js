@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { chooseSlots, slotInUse } from '#daemon/readers/pcsc/choose.js';
-import { decodeObjects, encodeObject } from '#daemon/readers/pcsc/apdus.js';
+import { decodeObjects, encodeObject } from '#daemon/readers/pcsc/data-objects.js';
 import { sakOf } from '#daemon/readers/pcsc/dialect.js';
 import { windowsServiceProblem } from '#daemon/readers/pcsc/errors.js';
 

@@ -1,7 +1,8 @@
-// The APDUs of class FF, which a PC/SC reader answers itself, and the data objects inside some of them.
+// The APDUs of class FF, which a PC/SC reader answers itself, and where secrets lie in them.
 import { byteAt, sameBytes } from '../../base/bytes.js';
 import { TAG_COMMAND } from '../iso14443.js';
 import type { Trace } from '../trace.js';
+import { decodeObjects, OBJECT } from './data-objects.js';
 
 /** How each one starts. */
 export const PSEUDO_APDU = {
@@ -16,30 +17,8 @@ export const PSEUDO_APDU = {
   directTransmit: [0xff, 0x00, 0x00, 0x00],
   setPiccParameter: [0xff, 0x00, 0x51],
 };
-/** The tags of the data objects in a transparent session. */
-export const OBJECT = { status: 0xc0, validBits: 0x92, transceive: 0x95, reception: 0x96, data: 0x97 };
 /** An APDU's data follows its class, instruction, two parameters and length. */
 const DATA_AT = 5;
-
-/** A BER-TLV object with a one-byte tag and at most 255 bytes. */
-export function encodeObject(tag: number, value: ArrayLike<number>): number[] {
-  return [tag, ...(value.length > 0x7f ? [0x81] : []), value.length, ...Array.from(value)];
-}
-
-/** BER-TLV objects by their tag. Undefined if one is cut short. */
-export function decodeObjects(bytes: Uint8Array): Map<number, Uint8Array> | undefined {
-  const objects = new Map<number, Uint8Array>();
-  let offset = 0;
-  const take = (count: number) => bytes.subarray(offset, (offset += count));
-  const takeNumber = (count: number) => take(count).reduce((number, byte) => number * 256 + byte, 0);
-
-  while (offset < bytes.length) {
-    const tag = takeNumber((byteAt(bytes, offset) & 0x1f) === 0x1f ? 2 : 1);
-    const first = takeNumber(1);
-    objects.set(tag, take(first > 0x7f ? takeNumber(first & 0x7f) : first));
-  }
-  return offset === bytes.length ? objects : undefined;
-}
 
 /** Traces an APDU, and gives the function that traces its response. */
 export function traceApdu(trace: Trace, apdu: Uint8Array): (response: Uint8Array) => void {

@@ -2,7 +2,8 @@ import { byteAt, toHex } from '../../base/bytes.js';
 import type { Abilities } from '../abilities.js';
 import { checkCommandSize, inferRefusal, shortAnswer, TAG_COMMAND } from '../iso14443.js';
 import type { Card, TagAnswer } from '../reader.js';
-import { decodeObjects, encodeObject, OBJECT, PSEUDO_APDU } from './apdus.js';
+import { PSEUDO_APDU } from './apdus.js';
+import { decodeObjects, encodeObject, OBJECT } from './data-objects.js';
 import { activeCard, hasUid, type Dialect } from './dialect.js';
 import type { Terminal } from './terminal.js';
 
