@@ -57,9 +57,13 @@ const Pem = (description: string) =>
 const Reader = Closed({
   url: Text('A serial path, tcp://host:port, pcsc: or sim:.'),
   allow: Type.Optional(
-    Type.Array(Type.Enum(['irreversible', 'raw']), { description: 'What it allows beyond the safe ops.' }),
+    Type.Array(Type.Enum(['irreversible', 'raw']), {
+      description: 'What it allows beyond the safe ops. Default: nothing.',
+    }),
   ),
-  autoKey: OptionalText('The key to try on a protected tag when it is tapped.'),
+  autoKey: OptionalText(
+    'The key to try on a protected tag when it is tapped. What it unlocks is published with the event.',
+  ),
   autoKeyUids: Type.Optional(Type.Array(Uid, { description: 'Try autoKey only on these tags.' })),
   readOnly: Flag('Refuse every op that would change a tag.'),
   leaveAfter: Whole(
@@ -71,7 +75,11 @@ const Reader = Closed({
 
 const FieldDetector = Closed({
   url: Text('A serial path, tcp://host:port or sim:.'),
-  holdOff: Whole('Bursts closer than this many milliseconds are one field. Default: 300.', 0, 60_000),
+  holdOff: Whole(
+    'Bursts closer than this many milliseconds are one field. Default: 300. 0 gives raw edges.',
+    0,
+    60_000,
+  ),
 });
 
 const Key = Closed({
@@ -94,14 +102,18 @@ export const ConfigFile = Closed(
     ),
     dataDir: OptionalText('Where the list of tags, the outbox and refused passwords are recorded.'),
     mqtt: Section('The broker.', {
-      url: Secret('mqtt://, mqtts://, ws:// or wss://. Without it, the daemon runs a broker of its own.'),
+      url: Secret(
+        'mqtt://, mqtts://, ws:// or wss://. A login in it beats the next two. Without a URL, the daemon runs a broker of its own.',
+      ),
       username: Secret('The user to log in as, or that the embedded broker asks for.'),
       password: Secret("That user's password."),
       baseTopic: Topic('Default: ntag2mqtt.'),
       clientId: OptionalText('For brokers that want a fixed one. Default: a new one at each start.'),
-      version: Type.Optional(Type.Enum(['3.1.1', 5], { description: 'Of MQTT. Default: 3.1.1.' })),
+      version: Type.Optional(
+        Type.Enum(['3.1.1', 5], { description: 'Of MQTT. Default: 3.1.1. 5 adds response topics.' }),
+      ),
       timeout: Whole(
-        'Milliseconds of silence before the broker counts as away. Default: 4000.',
+        'Milliseconds of silence before the broker counts as away. Default: 4000. Raise it if round trips can take over 2 s.',
         200,
         600_000,
       ),
@@ -111,7 +123,9 @@ export const ConfigFile = Closed(
         key: Pem('Its private key, without a passphrase.'),
         serverName: OptionalText("The name to ask for and to check. Default: the URL's host."),
         alpn: OptionalText('The ALPN protocol to offer, such as x-amzn-mqtt-ca.'),
-        rejectUnauthorized: Flag("Check the broker's certificate. Default: true."),
+        rejectUnauthorized: Flag(
+          "Check the broker's certificate. Default: true. False accepts any impostor.",
+        ),
       }),
     }),
     listen: Section('The embedded broker.', {
@@ -129,7 +143,8 @@ export const ConfigFile = Closed(
           57,
         ),
         {
-          description: "Keys whose signatures count as genuine, beside NXP's.",
+          description:
+            "Keys whose signatures count as genuine, beside NXP's. The simulator's are trusted without this only on sim: readers.",
         },
       ),
     ),

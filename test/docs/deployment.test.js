@@ -3,8 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { load } from '../config/support.js';
-import { makeCertificates } from '../support/certificates.js';
+import { runInNewContext } from 'node:vm';
 import { launch } from '../support/daemon.js';
 import { needsPrograms } from '../support/outside.js';
 import { scratchFolder, stopsAfter } from '../support/scratch.js';
@@ -13,7 +12,7 @@ import { until } from '../support/wait.js';
 const unit = fileURLToPath(new URL('../../examples/ntag2mqtt.service', import.meta.url));
 
 describe('docs/deployment.md', () => {
-  needsPrograms('systemd-analyze', 'openssl');
+  needsPrograms('systemd-analyze');
   const using = stopsAfter();
 
   it('has a unit that systemd finds no fault with', () => {
@@ -34,16 +33,16 @@ describe('docs/deployment.md', () => {
     assert.equal((await exited).status, 0);
   });
 
-  it('has a TLS config that loads', async () => {
-    const { ca, client } = makeCertificates((await using(scratchFolder())).path);
-    const [, yaml] = /```yaml\n(.*?)```/s.exec(
-      readFileSync(new URL('../../docs/deployment.md', import.meta.url), 'utf8'),
+  it("has a polkit rule that admits the unit's user to PC/SC, and to nothing else", () => {
+    let rule;
+    const polkit = { addRule: (added) => (rule = added), Result: { YES: 'yes' } };
+    runInNewContext(
+      readFileSync(new URL('../../examples/50-ntag2mqtt-pcsc.rules', import.meta.url), 'utf8'),
+      { polkit },
     );
-    const files = {
-      'ca.pem': readFileSync(ca),
-      'hall.pem': readFileSync(client.cert),
-      'hall.key': readFileSync(client.key),
-    };
-    assert.match((await load(yaml, { files })).mqtt.tls.key, /PRIVATE KEY/);
+    const [, user] = /^User=(.*)$/m.exec(readFileSync(unit, 'utf8'));
+    for (const id of ['org.debian.pcsc-lite.access_pcsc', 'org.debian.pcsc-lite.access_card'])
+      assert.deepEqual([rule({ id }, { user }), rule({ id }, { user: 'nobody' })], ['yes', undefined]);
+    assert.equal(rule({ id: 'org.freedesktop.login1.reboot' }, { user }), undefined);
   });
 });

@@ -3,8 +3,8 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { root } from '../../scripts/outputs.js';
 
-const manual = readdirSync(join(root, 'docs')).filter((file) => file.endsWith('.md'));
-const pages = ['README.md', ...manual.map((file) => `docs/${file}`)];
+const manual = readdirSync(join(root, 'docs'), { recursive: true }).filter((file) => file.endsWith('.md'));
+const pages = ['README.md', 'CONTRIBUTING.md', ...manual.map((file) => `docs/${file}`)];
 
 const proseOf = (page) => readFileSync(join(root, page), 'utf8').replace(/^```[^]*?^```/gm, '');
 const linksIn = (page) => [...proseOf(page).matchAll(/\]\((?!\w+:)([^)]+)\)/g)].map(([, link]) => link);
@@ -33,8 +33,8 @@ describe('the links of the manual', () => {
     assert.deepEqual(broken, []);
   });
 
-  it('reach every page from the README', () => {
-    const linked = linksIn('README.md');
+  it('reach every page from the README, or for maintainers from CONTRIBUTING', () => {
+    const linked = [...linksIn('README.md'), ...linksIn('CONTRIBUTING.md')];
     assert.deepEqual(
       pages.slice(1).filter((page) => !linked.includes(page)),
       [],

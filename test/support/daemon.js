@@ -1,5 +1,7 @@
 import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scratchFolder } from './scratch.js';
 
@@ -10,11 +12,19 @@ const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !name.startsWith('NTAG2MQTT_')),
 );
 
+/** Nor may a test reach the developer's data directory, or an earlier test's. */
+const states = scratchFolder();
+process.once('exit', states.stop);
+
 /** Starts `ntag2mqtt`. `output` grows as it prints, and `exited` gives `{status, signal, stdout, stderr}`. */
 export function launch(args, { env, cwd, ipc, wrapper = [], main = MAIN } = {}) {
   const [program, ...rest] = [...wrapper, process.execPath, main, ...args];
   const stdio = ['pipe', 'pipe', 'pipe', ...(ipc ? ['ipc'] : [])];
-  const child = spawn(program, rest, { cwd, env: { ...cleanEnv, ...env }, stdio });
+  const child = spawn(program, rest, {
+    cwd,
+    env: { ...cleanEnv, XDG_STATE_HOME: join(states.path, randomUUID()), ...env },
+    stdio,
+  });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
     child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
