@@ -29,6 +29,8 @@ const BLOCK_NUMBER = 0x01;
 
 /** The NTAG 424's frame waiting time is 38.66 ms (NT4H2421Gx rev. 3.0, 8.1.1). An ATS comes much sooner. */
 const USUAL_WAIT_MS = 39;
+/** R(NAK) asks no work of a card. Waiting less for its answer shows sooner that the card has left. */
+const QUICK_WAIT_MS = 6;
 /** A card may ask for time, or chain, without end. These limits keep it from holding the reader. */
 const MAX_WAIT_MS = 2000;
 const MAX_TIME_PER_APDU_MS = 10_000;
@@ -50,6 +52,8 @@ class IsoDepLink {
   #blockNumber = 0;
   /** An APDU was given up on, so the card may be a block ahead of us. */
   #mayBeAhead = false;
+  /** Whether it answers R(NAK) within the quick wait. Undefined until it has answered one. */
+  #isQuick: boolean | undefined;
   /** How much longer we may wait, counting each block's whole waiting time. */
   #patienceMs = 0;
 
@@ -69,10 +73,17 @@ class IsoDepLink {
     this.#cidField = cid > 0 && options & 0x02 ? [cid] : [];
   }
 
-  /** R(NAK) changes nothing on the card. It answers R(ACK), or repeats an answer that we gave up on. */
   async isPresent(): Promise<boolean> {
-    this.#patienceMs = USUAL_WAIT_MS;
-    const block = await this.#send(R_NAK | this.#blockNumber, [], USUAL_WAIT_MS);
+    if (this.#isQuick !== undefined) return this.ping(this.#isQuick ? QUICK_WAIT_MS : USUAL_WAIT_MS);
+    if (await this.ping(QUICK_WAIT_MS)) this.#isQuick = true;
+    else if (await this.ping()) this.#isQuick = false;
+    return this.#isQuick !== undefined;
+  }
+
+  /** R(NAK) changes nothing on the card. It answers R(ACK), or repeats an answer that we gave up on. */
+  async ping(waitMs = USUAL_WAIT_MS): Promise<boolean> {
+    this.#patienceMs = waitMs;
+    const block = await this.#send(R_NAK | this.#blockNumber, [], waitMs);
     if (block?.inStep) this.#blockNumber ^= 1;
     if (block) this.#mayBeAhead = false;
     return block !== undefined;
@@ -80,7 +91,7 @@ class IsoDepLink {
 
   /** The block numbers let a lost block be sent again without the card running the APDU twice. */
   async exchange(apdu: Uint8Array): Promise<Uint8Array | undefined> {
-    if (this.#mayBeAhead && !(await this.isPresent())) return undefined;
+    if (this.#mayBeAhead && !(await this.ping())) return undefined;
     this.#patienceMs = MAX_TIME_PER_APDU_MS;
     const answer = await this.#exchangeBlocks(apdu);
     this.#mayBeAhead = answer === undefined;
@@ -163,7 +174,7 @@ export class IsoDep {
   }
 
   async waitForCard(signal: AbortSignal): Promise<Card | undefined> {
-    for (const link of this.#links.values()) if (await link.isPresent()) return (this.#selected = link.card);
+    for (const link of this.#links.values()) if (await link.ping()) return (this.#selected = link.card);
     this.#links.clear();
     return this.#listed(await this.radio.waitForCard(signal));
   }
@@ -181,10 +192,11 @@ export class IsoDep {
 
   async select(uid: Uint8Array): Promise<boolean> {
     const link = this.#links.get(toHex(uid));
-    if (await link?.isPresent()) this.#selected = link?.card;
+    // Another tag that is selected may talk over the first answer, and is idle afterwards.
+    const hasRival = link?.card !== this.#selected;
+    if (link && ((await link.isPresent()) || (hasRival && (await link.isPresent()))))
+      this.#selected = link.card;
     else if (await this.radio.select(uid)) this.#listed({ uid, sak: link?.card.sak ?? SAK_ISO_DEP });
-    // A Type 2 tag that was selected has talked over the first answer, and is now idle.
-    else if (await link?.isPresent()) this.#selected = link?.card;
     else return false;
     return true;
   }

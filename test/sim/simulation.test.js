@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { SHELF_SIZE } from '#daemon/app/simulation/shelf.js';
-import { Simulation, TIME_AWAY } from '#daemon/app/simulation/simulation.js';
+import { Simulation, TIME_AWAY_MS } from '#daemon/app/simulation/simulation.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { hex, hostFor, UID } from './helpers.js';
 
@@ -55,7 +55,7 @@ describe('Simulation', () => {
     const times = [];
     simulation.on('status', () => times.push(clock.elapsed()));
     await Promise.all([simulation.submit({ id: 'a', op: 'tap', duration: 100 }), run({ op: 'tap' })]);
-    assert.deepEqual(times, [0, 100, 100 + TIME_AWAY, 600 + TIME_AWAY]);
+    assert.deepEqual(times, [0, 100, 100 + TIME_AWAY_MS, 600 + TIME_AWAY_MS]);
   });
 
   it('makes a tag for a new UID, and fills it again only for other records', async () => {

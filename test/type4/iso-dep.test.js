@@ -113,6 +113,24 @@ describe('ISO-DEP on the host', () => {
     done();
   });
 
+  it('waits little for R(NAK), but only once the card has shown that it is quick', async () => {
+    const start = [RATS, ['02AA', '029000']];
+    for (const [pings, expected] of [
+      [
+        ['A2', 'A2'],
+        [6, 6],
+      ],
+      [
+        [null, 'A2', 'A2'],
+        [6, 39, 39],
+      ],
+    ]) {
+      const { isoDep, send, waits } = await linkWith([...start, ...pings.map((answer) => ['B3', answer])]);
+      await send('AA');
+      assert.deepEqual([await isoDep.look(), await isoDep.look(), waits.slice(2)], [CARD, CARD, expected]);
+    }
+  });
+
   it('keeps a card in sight with R(NAK), and gives a second one a CID', async () => {
     const second = { uid: bytes('04000000000180'), sak: 0x20 };
     const script = [RATS, ['02AA', '029000'], ['B3', 'A2'], ['E071', RATS[1]], ['0A01BB', '0A016A82']];

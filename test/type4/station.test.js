@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { TIME_AWAY_MS } from '#daemon/app/simulation/simulation.js';
 import { SimOtherCard } from '#daemon/sim/index.js';
 import { verifySignedLink } from '#daemon/type4/signed-link.js';
 import { newTag, text, url } from '../support/station.js';
@@ -50,6 +51,14 @@ describe('An NTAG 424 on a station', () => {
       assert.deepEqual(rig.eventNames, ['arrived', 'left', 'arrived', 'left']);
     });
 
+    it('has left before the simulator would place the next', async () => {
+      const { rig, tag } = await rigWith424();
+      await rig.clock.advance(100);
+      rig.field.lift(tag);
+      await rig.clock.advance(TIME_AWAY_MS);
+      assert.deepEqual(rig.eventNames, ['arrived', 'left']);
+    });
+
     it('leaves a DESFire, a phone and a card with a short UID as they were reported', async () => {
       const rig = await start424({ autoKey: 'house' });
       for (const options of [{ kind: 'desfire' }, { kind: 'phone' }, { kind: 'desfire', uid: '5A010203' }]) {
@@ -80,12 +89,14 @@ describe('An NTAG 424 on a station', () => {
       assert.deepEqual(rig.eventNames, ['arrived', 'arrived', 'arrived', 'left', 'left']);
     });
 
-    it('changes no tag of two that it cannot tell apart, and waits for a card that asks for time', async () => {
+    it('waits for a card that takes its whole waiting time, or asks for more', async () => {
       const { rig, tag } = await rigWith424();
+      tag.workTimeMs = 38.6;
+      tag.apdus.length = rig.field.commandCount = 0;
+      await rig.data(PROTECT);
+      assert.ok(rig.field.commandCount < tag.apdus.length + 4, 'no block had to be asked for again');
       tag.timeRequests = 2;
-      await rig.data(writeLink('https://example.com'));
-      await rig.place(new424('04000000000180'));
-      await rig.refused({ op: 'erase' }, 'SEVERAL_TAGS');
+      await rig.data({ op: 'erase', key: 'house' });
     });
 
     it('is read again if the reader lost sight of it in a session', async () => {

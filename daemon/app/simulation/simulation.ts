@@ -22,7 +22,7 @@ export interface SimulationOptions {
 
 const DEFAULT_DURATION_MS = 500;
 /** A tag stays away at least this long, as in a hand, so that a reader can tell one tap from the next. */
-export const TIME_AWAY = 400;
+export const TIME_AWAY_MS = 400;
 
 const chipOf = ({ chip }: AnyTag) => (chip === 'NTAG424' || isChip(chip) ? chip : null);
 
@@ -147,7 +147,7 @@ export class Simulation
   }
 
   async #place(tag: AnyTag): Promise<void> {
-    const wait = (this.#liftedAt.get(tag.uidHex) ?? -Infinity) + TIME_AWAY - this.#clock.elapsed();
+    const wait = (this.#liftedAt.get(tag.uidHex) ?? -Infinity) + TIME_AWAY_MS - this.#clock.elapsed();
     if (wait > 0) await pause(this.#clock, wait, this.#stopping.signal);
     this.#stopping.signal.throwIfAborted();
     this.field.place(tag);
@@ -172,7 +172,7 @@ export class Simulation
   /** By UID, since a tag that is replaced by a dump is the same tag to a reader. */
   #noteLifted(cards: SimCard[]): void {
     const now = this.#clock.elapsed();
-    for (const [uid, time] of this.#liftedAt) if (now - time > TIME_AWAY) this.#liftedAt.delete(uid);
+    for (const [uid, time] of this.#liftedAt) if (now - time > TIME_AWAY_MS) this.#liftedAt.delete(uid);
     for (const { uidHex } of cards) this.#liftedAt.set(uidHex, now);
   }
 

@@ -50,6 +50,8 @@ export class SimNtag424 extends SimIsoDepCard implements Chip {
   readonly configurations: string[] = [];
   /** How many commands have changed its memory. */
   writeCount = 0;
+  /** How long each command takes. The datasheet gives only the limit, 38.66 ms (8.1.1). */
+  workTimeMs = 0;
   applicationSelected = false;
   selectedFile: SimFile | undefined;
   session: SimSession | undefined;
@@ -115,6 +117,7 @@ export class SimNtag424 extends SimIsoDepCard implements Chip {
     this.#storesAreLost = !!tear && !((tear(Buffer.alloc(4), Buffer.alloc(4, 0xff))[0] ?? 0) & 1);
     const answer = (data: ArrayLike<number>, status: number) => ({
       bytes: join(data, [status >> 8, status]),
+      workTime: this.workTimeMs,
     });
     try {
       const body = bodyOf(apdu);
