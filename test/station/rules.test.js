@@ -78,7 +78,7 @@ describe('identify', () => {
     assert.deepEqual(await rig.data({ op: 'identify' }), { uid: UID });
     const next = rig.submit({ op: 'identify', nextTap: true });
     await rig.lift();
-    assert.equal((await rig.place(new SimOtherCard({ kind: 'classic1k', uid: 'DEADBEEF' }))).claimed, true);
+    assert.equal((await rig.place(new SimOtherCard({ kind: 'classic', uid: 'DEADBEEF' }))).claimed, true);
     assert.deepEqual((await rig.clock.run(next)).data, { uid: 'DEADBEEF' });
   });
 });
