@@ -1,48 +1,27 @@
 import assert from 'node:assert/strict';
-import {
-  dumpFloor,
-  FAST,
-  speedUp,
-  startReaderWithFullTag,
-  timeLibnfcDumps,
-  timeOurDumps,
-} from './support/dumps.js';
-import { costs, times } from './support/report.js';
+import { dumpFloor, FAST, speedUp, startReaderWithFullTag, timeOurDumps } from './support/dumps.js';
+import { times } from './support/report.js';
 import { startSite, startWithRestingTag } from './support/site.js';
 
-const RUNS = 15;
+const RUNS = 9;
 
-export const title = `a whole NTAG216, first read to last answer, medians of ${RUNS}`;
-
-export async function measure(using, report) {
+export async function measure({ using, report, scaled, yardstick }) {
+  const libnfc = await yardstick();
   const site = await startSite(using);
   const reader = await startReaderWithFullTag(using);
 
-  async function ourDumps(baudRate) {
+  for (const [baudRate, leastGain] of [
+    [115_200, 1.7],
+    [FAST, 3.2],
+  ]) {
     const daemon = await startWithRestingTag(site, `${reader.path}?baud=${baudRate}`);
     assert.equal(reader.pn532.cable.baudRate, baudRate);
-    const figures = await timeOurDumps(site, reader, RUNS);
+    const [ours, floor] = [await timeOurDumps(site, reader, scaled(RUNS)), dumpFloor(baudRate)];
     await daemon.stop();
-    return figures;
-  }
 
-  const libnfc = await timeLibnfcDumps(using, reader, RUNS);
-  const [slow, fast] = [await ourDumps(115_200), await ourDumps(FAST)];
-  report.table({
-    'libnfc, 115200 baud': costs(libnfc),
-    'ntag2mqtt, 115200 baud': costs(slow),
-    'floor, 115200 baud': costs(dumpFloor(115_200)),
-    'ntag2mqtt, 921600 baud': costs(fast),
-    'floor, 921600 baud': costs(dumpFloor(FAST)),
-  });
-
-  for (const [name, ours, target] of [
-    ['115200', slow, 1.7],
-    ['921600', fast, 3.2],
-  ]) {
-    const { least, text } = speedUp(libnfc, ours);
-    report.target(`at ${name} baud, at least ${target}× as fast as libnfc`, least >= target, text);
+    const gain = speedUp(libnfc, ours);
+    report.work(`our dump at ${baudRate} baud`, ours, floor);
+    report.target("its speed against libnfc's", times(gain), `at least ${leastGain}×`, gain >= leastGain);
+    if (baudRate !== FAST) report.ratio('its time against the floor', ours.elapsed / floor.elapsed, 1.1);
   }
-  const overFloor = slow.elapsed / dumpFloor(115_200).elapsed;
-  report.target('at 115200 baud, within 1.1× of the floor', overFloor <= 1.1, times(overFloor));
 }

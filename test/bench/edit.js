@@ -6,9 +6,9 @@ import { scratchFolder } from '../support/scratch.js';
 import { exchangesSince, startReader, tagWith } from './support/devices.js';
 import { floorOf, reads, WRITE } from './support/floor.js';
 import { mfultralight } from './support/libnfc.js';
-import { costs, medians } from './support/report.js';
+import { medians } from './support/report.js';
 import { startSite, startWithRestingTag } from './support/site.js';
-import { isRead, isTagCommand, isWrite, span } from './support/spans.js';
+import { isTagCommand, isWrite, span } from './support/spans.js';
 
 /** With its record's ten bytes of header, a message of 800 bytes. */
 const CHARACTERS = 790;
@@ -16,33 +16,23 @@ const CHARACTERS = 790;
 const MESSAGE_PAGES = 201;
 const TIMED_PLACES = [0, 100, 200, 300, 400, 500, 600, 700, CHARACTERS - 1];
 
-export const title = 'changing one character of an 800-byte message';
-
 const recordsOf = (characters) => [{ type: 'text', text: characters.join('') }];
 const original = () => Array(CHARACTERS).fill('a');
 const messageOn = (tag) => tag.peek(4, MESSAGE_PAGES);
 
-export async function measure(using, report) {
+export async function measure({ using, report, scaled }) {
   const site = await startSite(using);
   const reader = await using(startReader());
   const libnfc = await libnfcEdit(using, reader);
-  const timed = medians(await ourEdits(site, reader, TIMED_PLACES));
+  const timed = medians(await ourEdits(site, reader, TIMED_PLACES.slice(0, scaled(TIMED_PLACES.length))));
   // Counting writes needs no timing model, so every character gets its turn.
   const untimed = await using(startReader({ clock: systemClock, timed: false }));
-  const everywhere = await ourEdits(site, untimed, [...original().keys()]);
+  const everywhere = await ourEdits(site, untimed, [...Array(scaled(CHARACTERS)).keys()]);
 
-  const cells = (figures) => ({ ...costs(figures), 'page writes': figures.writes });
-  report.table({
-    'libnfc, first write to last': cells(libnfc),
-    'ntag2mqtt, first read to last answer': cells(timed),
-    'floor: read it, write one page': cells({ ...floorOf([...reads(MESSAGE_PAGES), WRITE]), writes: 1 }),
-  });
+  report.work('one character of an 800-byte message', timed, floorOf([...reads(MESSAGE_PAGES), WRITE]));
+  report.work(`the same by libnfc, which writes ${libnfc.writes} pages`, libnfc);
   const most = Math.max(...everywhere.map(({ writes }) => writes));
-  report.target(
-    `at most 3 page writes, at each of ${everywhere.length} places`,
-    most <= 3,
-    `at most ${most}`,
-  );
+  report.target(`our page writes, at the worst of ${everywhere.length} places`, most, 'at most 3', most <= 3);
 }
 
 /** Runs `change`, which must leave the tag with these characters, and gives what that cost. */
@@ -72,7 +62,7 @@ async function ourEdits(site, reader, places) {
   const samples = [];
   for (const place of places) {
     characters[place] = 'b';
-    samples.push(await edit(reader, characters, isRead, write));
+    samples.push(await edit(reader, characters, isTagCommand, write));
   }
   await daemon.stop();
   return samples;

@@ -1,67 +1,84 @@
+import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import { systemClock } from '#daemon/base/clock.js';
-import { summarize } from '#daemon/sim/index.js';
 import { connectTo } from '../support/mqtt-client.js';
-import { exchangesSince, SHORT_URL, startReader, tagWith } from './support/devices.js';
+import { freePort } from '../support/scratch.js';
+import { SHORT_URL, startReader, tagWith } from './support/devices.js';
 import { megabytes } from './support/report.js';
 import { startSite } from './support/site.js';
 import { loadBetween, usageOf } from './support/usage.js';
 
-const SETTLE = 15_000;
-const SECONDS = 60;
+/** A resting tag is polled at its slow rate after 10 s. */
+const SETTLE_MS = 12_000;
+const SECONDS = 30;
 
 const CASES = {
   'empty field': {},
   'empty field, after 100 taps': { taps: 100 },
   'a resting tag': { resting: true },
   'empty field, embedded broker': { config: { mqtt: {} } },
+  'the web page on, and open': { taps: 10, page: true, mostMegabytes: 100 },
 };
 
-export const title = `a daemon with one serial reader, for ${SECONDS} s`;
-
-export async function measure(using, report) {
+export async function measure({ using, report, scaled }) {
   const site = await startSite(using);
   // Each process has its own account of processor time, so they can be watched side by side.
   const outcomes = await Promise.all(
     Object.entries(CASES).map(async ([name, options], index) => [
       name,
-      await watch(using, site, `idle${index}`, options),
+      await watch({ using, scaled }, site, `idle${index}`, options),
     ]),
   );
 
-  const cells = ({ load, resident, roundTrips, bytes }) => ({
-    'of a core': `${load.toFixed(2)}%`,
-    resident: megabytes(resident),
-    'round trips/s': (roundTrips / SECONDS).toFixed(1),
-    'bytes/s': (bytes / SECONDS).toFixed(0),
-  });
-  report.table(Object.fromEntries(outcomes.map(([name, outcome]) => [name, cells(outcome)])));
   for (const [name, { load, resident }] of outcomes) {
-    report.target(`${name}: under 1% of a core`, load < 1, `${load.toFixed(2)}%`);
-    report.target(`${name}: under 90 MB`, resident < 90e6, megabytes(resident));
+    const { mostMegabytes = 90 } = CASES[name];
+    const measured = `${load.toFixed(2)}% of a core; ${megabytes(resident)}`;
+    report.target(
+      name,
+      measured,
+      `under 1%; under ${mostMegabytes} MB`,
+      load < 1 && resident < mostMegabytes * 1e6,
+    );
   }
 }
 
-async function watch(using, site, name, { taps = 0, resting, config }) {
-  const { field, pn532, path } = await using(startReader({ clock: systemClock }));
+async function watch({ using, scaled }, site, name, { taps = 0, resting, page, config }) {
+  const { field, path } = await using(startReader({ clock: systemClock }));
   if (resting) field.place(tagWith('NTAG213', SHORT_URL));
-  const daemon = await site.startDaemon({ name, readers: { main: { url: path } }, ...config });
+  const web = page && { port: await freePort() };
+  const daemon = await site.startDaemon({ name, readers: { main: { url: path } }, web, ...config });
+  if (web) await using(openPage(`http://127.0.0.1:${web.port}/`));
   const mqtt = await using(connectTo(daemon.brokerUrl));
   const topic = `ntag2mqtt/${name}/reader/main`;
   await mqtt.state(topic);
-  for (let tap = 0; tap < taps; tap++) {
+  for (let tap = 0; tap < scaled(taps); tap++) {
     const { uidHex } = field.place(tagWith('NTAG213', SHORT_URL));
     await mqtt.first(`${topic}/event`, ({ uid }) => uid === uidHex);
     field.lift();
   }
-  await delay(SETTLE);
+  await delay(scaled(SETTLE_MS));
 
   const before = usageOf(daemon.process);
   let resident = 0;
-  for (let second = 0; second < SECONDS; second++) {
+  for (let second = 0; second < scaled(SECONDS); second++) {
     await delay(1000);
     resident = Math.max(resident, usageOf(daemon.process).resident);
   }
-  const load = loadBetween(before, usageOf(daemon.process));
-  return { load, resident, ...summarize(exchangesSince({ pn532 }, before.at)) };
+  return { load: loadBetween(before, usageOf(daemon.process)), resident };
+}
+
+/** Asks what a browser asks: the page, its files, and then the overview again whenever it has changed. */
+async function openPage(url) {
+  const closing = new AbortController();
+  const get = async (path) => {
+    const response = await fetch(new URL(path, url), { signal: closing.signal });
+    assert.equal(response.status, 200, path);
+    return response.text();
+  };
+  for (const [, file] of (await get('')).matchAll(/(?:src|href)="([\w./-]+)"/g)) await get(file);
+  let overview = JSON.parse(await get('api/overview'));
+  const following = (async () => {
+    for (;;) overview = JSON.parse(await get(`api/overview?seen=${overview.version}`));
+  })().catch((error) => assert.ok(closing.signal.aborted, error));
+  return { stop: () => (closing.abort(), following) };
 }

@@ -1,15 +1,14 @@
 import { systemClock } from '#daemon/base/clock.js';
 import { BRIDGE } from '../support/hall.js';
-import { measureCrowd } from './support/crowd.js';
+import { measureCrowd, SHORT_HISTORY } from './support/crowd.js';
 import { startReader } from './support/devices.js';
 import { startSite } from './support/site.js';
 import { PROBED } from './support/usage.js';
 
 const READERS = 32;
 
-export const title = `${READERS} serial readers in one daemon, a tap a second each`;
-
-export async function measure(using, report) {
+export async function measure(bench) {
+  const { using } = bench;
   const site = await startSite(using);
   const readers = [];
   const settings = {};
@@ -19,6 +18,6 @@ export async function measure(using, report) {
     settings[`door${index}`] = { url: path };
     readers.push({ field, topic: `${BRIDGE}/reader/door${index}` });
   }
-  const daemon = await site.startDaemon({ readers: settings }, { env: PROBED });
-  await measureCrowd(site, readers, [daemon.process], report);
+  const daemon = await site.startDaemon({ readers: settings, ...SHORT_HISTORY }, { env: PROBED });
+  await measureCrowd(`${READERS} serial readers in one daemon`, site, readers, daemon.process, bench);
 }

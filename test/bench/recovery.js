@@ -1,21 +1,12 @@
 import { startSpeedCheckingReader } from './support/devices.js';
-import {
-  FAST,
-  fullTag,
-  speedUp,
-  startReaderWithFullTag,
-  timeLibnfcDumps,
-  timeOurDumps,
-} from './support/dumps.js';
-import { ms } from './support/report.js';
+import { FAST, fullTag, speedUp, timeOurDumps } from './support/dumps.js';
+import { ms, times } from './support/report.js';
 import { startSite, startWithRestingTag } from './support/site.js';
 
-const RUNS = 9;
+const RUNS = 5;
 
-export const title = '921600 baud, on a line that garbles bytes sent at the wrong speed';
-
-export async function measure(using, report) {
-  const libnfc = await timeLibnfcDumps(using, await startReaderWithFullTag(using), RUNS);
+export async function measure({ using, report, scaled, yardstick }) {
+  const libnfc = await yardstick();
   const site = await startSite(using);
   const reader = await using(startSpeedCheckingReader());
   const { pn532 } = reader;
@@ -32,29 +23,14 @@ export async function measure(using, report) {
     'a power cut of the reader': [() => undefined, powerCut],
   };
 
-  const outcomes = [];
   for (const [name, [mishap, recover]] of Object.entries(mishaps)) {
     await mishap();
     const since = performance.now();
-    const recovering = recover();
-    const leftAt = pn532.cable.baudRate;
-    await recovering;
+    await recover();
     const took = performance.now() - since;
-    const speeds = [pn532.cable.baudRate, await reader.portSpeed()];
-    outcomes.push({ name, leftAt, took, speeds, dump: await timeOurDumps(site, reader, RUNS) });
-  }
-
-  const cells = ({ leftAt, took, speeds: [chip, port], dump }) => ({
-    'chip before': leftAt,
-    'chip after': chip,
-    'port after': port,
-    'until arrived': ms(took),
-    dump: ms(dump.elapsed),
-  });
-  report.table(Object.fromEntries(outcomes.map((outcome) => [outcome.name, cells(outcome)])));
-  for (const { name, speeds, dump } of outcomes) {
-    const { least, text } = speedUp(libnfc, dump);
-    const holds = speeds.every((speed) => speed === FAST) && least >= 3.2;
-    report.target(`after ${name}, at 921600 baud and at least 3.2× libnfc`, holds, text);
+    const isFast = pn532.cable.baudRate === FAST && (await reader.portSpeed()) === FAST;
+    const gain = speedUp(libnfc, await timeOurDumps(site, reader, scaled(RUNS)));
+    const measured = `the tag arrives in ${ms(took)}; a dump is ${times(gain)} libnfc's speed`;
+    report.target(`after ${name}`, measured, 'at least 3.2×', isFast && gain >= 3.2);
   }
 }

@@ -1,63 +1,53 @@
 import assert from 'node:assert/strict';
-import { setTimeout as delay } from 'node:timers/promises';
-import { summarize } from '#daemon/sim/index.js';
 import { READER } from '../support/hall.js';
-import { exchangesSince, SHORT_URL, startReader, tagWith } from './support/devices.js';
-import { DETECTION, floorOf, GET_VERSION, READ_CNT, READ_SIG, reads, serialTime } from './support/floor.js';
-import { costs, medians, ms, percentile, times } from './support/report.js';
+import { SHORT_URL, startReader, tagWith } from './support/devices.js';
+import { DETECTION, floorOf, GET_VERSION, READ_CNT, READ_SIG, reads } from './support/floor.js';
+import { medians, ms, percentile } from './support/report.js';
 import { startSite } from './support/site.js';
+import { timeTap } from './support/taps.js';
 
-const TAPS = 300;
+/** With the default `leaveAfter`, and then with a short one. */
+const TAPS = [100, 40];
+const LEAVE_AFTER_MS = 80;
 /** The capability container, the lock control TLV and the message's TLV end with page 10. */
 const PAGES = 8;
-/** Of the listing that finds the tag, the command and its ACK had crossed the line before the tag came. */
-const BYTES_BEFORE_THE_TAG = 11 + 6;
+/** The first release's share, 0.13, to its two places. */
+const NO_SLOWER = 0.135;
 
-export const title = `a tag with a short URL enters the field → arrived at a subscriber, ${TAPS} taps`;
-
-export async function measure(using, report) {
+export async function measure({ using, report, scaled, yardstick }) {
+  const libnfc = await yardstick();
   const site = await startSite(using);
   const reader = await using(startReader());
-  await site.startDaemon({ readers: { main: { url: reader.path } } });
-  await site.mqtt.state(READER);
 
-  const samples = [];
-  while (samples.length < TAPS) {
-    const tag = tagWith('NTAG213', SHORT_URL);
-    // Taps come at any moment of the reader's polling.
-    await delay(20 + Math.random() * 20);
-    samples.push(await tap(site, reader, tag));
+  async function sample(count, settings) {
+    const daemon = await site.startDaemon({ readers: { main: { url: reader.path, ...settings } } });
+    await site.mqtt.state(READER);
+    const samples = [];
+    while (samples.length < scaled(count)) {
+      const tag = tagWith('NTAG213', SHORT_URL);
+      const { event, figures } = await timeTap(site, reader, tag, { restMs: 120 });
+      assert.deepEqual([event.uid, event.ndef, event.originality], [tag.uidHex, SHORT_URL, 'genuine']);
+      samples.push(figures);
+    }
+    await daemon.stop();
+    await site.mqtt.state(READER, 'offline');
+    return samples;
   }
 
+  const samples = await sample(TAPS[0]);
   const typical = medians(samples);
   const p99 = percentile(
     samples.map(({ elapsed }) => elapsed),
     99,
   );
-  report.table({
-    'ntag2mqtt, median': { ...costs(typical), p99: ms(p99), 'first tap': ms(samples[0].elapsed) },
-    floor: costs(floorOf([DETECTION, GET_VERSION, ...reads(PAGES), READ_SIG, READ_CNT])),
-  });
-  const overWire = typical.elapsed / typical.wireTime;
-  report.target('median within 1.5× of its own wire time', overWire <= 1.5, times(overWire));
-  report.target('median under 50 ms', typical.elapsed < 50, ms(typical.elapsed));
-  report.target('p99 under 100 ms', p99 < 100, ms(p99));
-}
+  const floor = floorOf([DETECTION, GET_VERSION, ...reads(PAGES), READ_SIG, READ_CNT]);
+  report.work('tap to subscriber', typical, floor);
+  report.share('that', typical.elapsed, libnfc, NO_SLOWER);
+  report.ratio('that, against its wire time', typical.elapsed / typical.wireTime, 1.5);
+  report.target('its p99', ms(p99), 'under 100 ms, the median under 50', p99 < 100 && typical.elapsed < 50);
+  report.figure('lift to `left`', ms(typical.untilLeft));
 
-async function tap(site, reader, tag) {
-  const arrival = site.nextEvent('arrived');
-  const start = performance.now();
-  reader.field.place(tag);
-  const { payload, at } = await arrival;
-  assert.deepEqual([payload.uid, payload.ndef, payload.originality], [tag.uidHex, SHORT_URL, 'genuine']);
-
-  const { roundTrips, bytes, wireTime } = summarize(exchangesSince(reader, start));
-  reader.field.lift();
-  await site.nextEvent('left');
-  return {
-    elapsed: at - start,
-    roundTrips,
-    bytes: bytes - BYTES_BEFORE_THE_TAG,
-    wireTime: wireTime - serialTime(BYTES_BEFORE_THE_TAG),
-  };
+  const { untilLeft } = medians(await sample(TAPS[1], { leaveAfter: LEAVE_AFTER_MS }));
+  report.figure(`the same with \`leaveAfter: ${LEAVE_AFTER_MS}\``, ms(untilLeft));
+  report.share('that', untilLeft, libnfc, 0.45);
 }

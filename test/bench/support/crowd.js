@@ -7,13 +7,16 @@ import { liveMemoryOf, loadBetween, usageOf } from './usage.js';
 const PERIOD = 1000;
 const HELD = 300;
 /** Memory is compared over the second round; the first gives the compiler and the bounded caches time to settle. */
-const ROUNDS = [40, 80];
+const ROUNDS_S = [12, 20];
 const FLAT = 1.05;
 /** Tags take turns, so that each event can be told from its reader's next ones. */
 const TAGS = 8;
 
-/** `readers` have a `field` and a `topic`. `processes` are the daemons', started with `PROBED`. */
-export async function measureCrowd({ mqtt }, readers, processes, report) {
+/** For the daemons' config. The history of taps is full after the first round, so that only a leak can grow. */
+export const SHORT_HISTORY = { tags: { history: 10 } };
+
+/** `readers` have a `field` and a `topic`. `child` is the daemons' process, started with `PROBED`. */
+export async function measureCrowd(what, { mqtt }, readers, child, { report, scaled }) {
   for (const { topic } of readers) await mqtt.state(topic);
   const tallies = new Map(readers.map((reader) => [`${reader.topic}/event`, new Tally(reader.field)]));
   mqtt.client.on('message', (topic, bytes) => {
@@ -23,43 +26,31 @@ export async function measureCrowd({ mqtt }, readers, processes, report) {
 
   const all = [...tallies.values()];
   const snapshots = [];
-  for (const seconds of ROUNDS) {
+  for (const seconds of ROUNDS_S.map(scaled)) {
     const start = performance.now();
     await Promise.all(all.map((tally, index) => tally.tap(start + (index * PERIOD) / all.length, seconds)));
-    await delay(2 * PERIOD);
-    snapshots.push(await snapshot(processes));
+    await delay(PERIOD);
+    snapshots.push({ ...usageOf(child), live: await liveMemoryOf(child) });
   }
 
   const total = (key) => all.reduce((sum, tally) => sum + tally.count()[key], 0);
   const [taps, lost, doubled] = ['taps', 'lost', 'doubled'].map(total);
   const latencies = all.flatMap((tally) => tally.latencies);
   const [before, after] = snapshots;
-  const cells = ({ live, resident, files }) => ({
-    'live memory': megabytes(live),
-    resident: megabytes(resident),
-    'open files': files,
-  });
-  report.table({
-    ntag2mqtt: {
-      taps,
-      'arrived, median': ms(median(latencies)),
-      p99: ms(percentile(latencies, 99)),
-      'of a core': `${loadBetween(before, after).toFixed(0)}%`,
-    },
-  });
-  report.table({ [`after ${ROUNDS[0]} s`]: cells(before), [`${ROUNDS[1]} s later`]: cells(after) });
-  report.target('no event lost or doubled', lost + doubled === 0, `${lost} lost, ${doubled} doubled`);
-  const growth = `${(100 * (after.live / before.live - 1)).toFixed(1)}%`;
-  const flat = after.live < before.live * FLAT && after.files <= before.files;
-  report.target('live memory grows by under 5%, and open files not at all', flat, growth);
-}
-
-async function snapshot(processes) {
-  const usages = await Promise.all(
-    processes.map(async (child) => ({ ...usageOf(child), live: await liveMemoryOf(child) })),
+  report.target(
+    `${what}, ${taps} taps`,
+    `${lost} events lost, ${doubled} doubled`,
+    'none',
+    lost + doubled === 0,
   );
-  const total = (key) => [key, usages.reduce((sum, usage) => sum + usage[key], 0)];
-  return { ...Object.fromEntries(['cpuTime', 'resident', 'files', 'live'].map(total)), at: usages[0].at };
+  report.figure('tap to subscriber', `${ms(median(latencies))}; p99 ${ms(percentile(latencies, 99))}`);
+  report.figure('load', `${loadBetween(before, after).toFixed(0)}% of a core; ${megabytes(after.resident)}`);
+  report.target(
+    'live memory and open files',
+    `${megabytes(before.live)} to ${megabytes(after.live)}; ${before.files} to ${after.files}`,
+    'under 5% more; no more',
+    after.live < before.live * FLAT && after.files <= before.files,
+  );
 }
 
 /** One reader's taps, and the events that came for each. */

@@ -7,8 +7,10 @@ import { ptyFor } from '../../support/pty.js';
 export const SHORT_URL = [{ type: 'url', url: 'https://example.com/door' }];
 
 /** A tag as delivered, with these records written after its lock control TLV, if it has one. */
-export function tagWith(chip, records) {
-  const tag = new SimTag({ chip });
+export function tagWith(chip, records, uid) {
+  const tag = new SimTag({ chip, uid });
+  // The simulator signs at first use, which would count against the daemon.
+  void tag.signature;
   const delivered = Buffer.from(tag.peek(4, 2), 'hex');
   const lockControl = delivered.subarray(0, delivered[0] === 0x01 ? 5 : 0);
   const message = encodeMessage(records);

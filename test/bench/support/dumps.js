@@ -6,7 +6,7 @@ import { scratchFolder } from '../../support/scratch.js';
 import { exchangesSince, startReader, tagWith } from './devices.js';
 import { floorOf, reads } from './floor.js';
 import { mfultralight } from './libnfc.js';
-import { medians, times } from './report.js';
+import { medians } from './report.js';
 import { isRead, isTagCommand, span } from './spans.js';
 
 /** All but PWD and PACK, which never give their content. */
@@ -48,9 +48,5 @@ export async function startReaderWithFullTag(using) {
 
 /** Delays of the pty count against libnfc's many round trips most, so the wire times must show the gain too. */
 export function speedUp(libnfc, ours) {
-  const [measured, onTheWire] = ['elapsed', 'wireTime'].map((key) => libnfc[key] / ours[key]);
-  return {
-    least: Math.min(measured, onTheWire),
-    text: `${times(measured)} (wire times: ${times(onTheWire)})`,
-  };
+  return Math.min(...['elapsed', 'wireTime'].map((key) => libnfc[key] / ours[key]));
 }

@@ -11,7 +11,7 @@ const PATIENCE = 20_000;
 /** A Mosquitto and a subscriber. It shares this process with the simulator, so both go by one clock. */
 export async function startSite(using, mosquittoOptions) {
   const broker = await using(startMosquitto(mosquittoOptions));
-  const filter = ['+/+/+/+/event', '+/+/+/+/result', '+/+/+/+/status'];
+  const filter = ['+/+/+/+/event', '+/+/+/+/result', '+/+/+/+/status', '+/+/tags/result'];
   const mqtt = await using(connectTo(broker.url, { filter }));
   const settings = { mqtt: { url: broker.url }, originalityKeys: [SIM_PUBLIC_KEY] };
 
@@ -36,13 +36,14 @@ export async function startSite(using, mosquittoOptions) {
     next,
     startDaemon: (config, options) =>
       using(startDaemonProcess({ config: { ...settings, ...config }, ...options })),
-    nextEvent: (kind) => next(`${READER}/event`, ({ event, delayed }) => event === kind && !delayed),
+    nextEvent: (kind, reader = READER) =>
+      next(`${reader}/event`, ({ event, delayed }) => event === kind && !delayed),
     /** Gives the `data` of a command that must succeed, and when it was `sent` and `answered`. */
-    async command(command) {
+    async command(command, device = READER) {
       const id = randomUUID();
-      const result = next(`${READER}/result`, (payload) => payload.id === id);
+      const result = next(`${device}/result`, (payload) => payload.id === id);
       const sent = performance.now();
-      await mqtt.publish(`${READER}/command`, { id, ...command });
+      await mqtt.publish(`${device}/command`, { id, ...command });
       const { payload, at } = await result;
       assert.ok(payload.ok, payload.error?.message);
       return { data: payload.data, sent, answered: at };

@@ -1,6 +1,6 @@
 // A tag, and someone who uses it by the manual: with the right password, and repeating a change that was cut off.
 import { SIM_CHIPS, SimTag } from '#daemon/sim/index.js';
-import { LAYOUTS, text, TIMINGS } from '../../support/station.js';
+import { LAYOUTS, text, TIMINGS, withPassword } from '../../support/station.js';
 import { marker, WatchedTag } from '../watched-tag.js';
 
 export const AUTO_KEY = { password: '51735173', pack: '5173' };
@@ -23,7 +23,9 @@ const USES = {
 /** Most tags go unsigned, since signing and checking take longer than all the rest of a tap. */
 const SIGNATURES = { none: 6, own: 1, copied: 1 };
 const COPIED = Buffer.from(new SimTag({ chip: 'NTAG213', uid: '04000000000080' }).signature).toString('hex');
-const [NFC_CNT_EN, STALE_PASSWORD] = ['10000000', 'BADC0DE5'];
+const STALE_PASSWORD = 'BADC0DE5';
+/** Bits of the ACCESS byte, whose lowest three are the attempt limit. */
+const [PROT, NFC_CNT_EN] = [0x80, 0x10];
 const CHANGES = { protect: 8, unprotect: 5, configure: 3, mirror: 3, lock: 1 };
 
 let serial = 0;
@@ -50,8 +52,9 @@ export class Owner {
       signature: { none: '00'.repeat(32), copied: COPIED }[signature],
       counter: random.between(0, 100_000),
     });
-    if (this.tag.model.counter && random.chance(0.5))
-      this.tag.poke(this.tag.model.configPage + 1, NFC_CNT_EN);
+    const access = this.tag.model.counter && random.chance(0.5) ? NFC_CNT_EN : 0;
+    this.tag.poke(this.tag.model.configPage + 1, Uint8Array.of(access));
+    if (random.chance(0.25)) this.#protectElsewhere(access | random.pick([0, PROT]) | random.pick([0, 3]));
   }
 
   get hasMirror() {
@@ -89,6 +92,12 @@ export class Owner {
     if (op === 'unprotect') this.key = {};
     if (op === 'lock') this.retired = true;
     this.pending = undefined;
+  }
+
+  /** With `autoKey`, by a daemon other than the one under test. */
+  #protectElsewhere(access) {
+    this.key = AUTO_KEY;
+    withPassword(this.tag, this.tag.chip, { ...AUTO_KEY, access: access.toString(16).padStart(2, '0') });
   }
 
   #use(name) {

@@ -1,5 +1,5 @@
 // What goes wrong during one scene, with a record of when it did.
-import { tear } from '#daemon/sim/tag/tears.js';
+import { tear } from '#daemon/sim/index.js';
 
 const KINDS = {
   calm: 4,
