@@ -39,6 +39,7 @@ export const ReaderStatus = Type.Object({
       description: 'The first ten of them.',
     }),
   ),
+  autoKey: Type.Optional(Type.String({ description: 'The name of the key that it tries on each tap.' })),
   workarounds: Names('What this reader does differently, and how the driver copes, in words.'),
   simulated: Flag('The reader is simulated.'),
   taps: Type.Optional(Type.Integer({ description: 'Since the daemon started.' })),

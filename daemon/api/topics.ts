@@ -11,7 +11,7 @@ export const MAX_REPLY_TOPIC_BYTES = 200;
 
 export const DEVICE_KINDS = ['reader', 'field', 'sim'] as const;
 export type DeviceKind = (typeof DEVICE_KINDS)[number];
-export type Channel = 'status' | 'event' | 'command' | 'result' | 'scan' | 'last';
+export type Channel = 'status' | 'event' | 'command' | 'result' | 'scan' | 'last' | 'removed' | 'write';
 
 export interface DeviceAddress {
   bridge: string;
@@ -39,6 +39,11 @@ export class Topics {
 
   bridgeStatus(bridge: string): string {
     return `${this.base}/${bridge}/status`;
+  }
+
+  /** The names of all bridges, on a broker that gives retained messages to no wildcard. */
+  bridgeIndex(): string {
+    return `${this.base}/bridges`;
   }
 
   /** Any message here makes the bridge publish its statuses again, which shows that it is alive. */

@@ -1,9 +1,9 @@
 // The Prometheus endpoint. Only a daemon that has it switched on loads this module.
-import { createServer } from 'node:http';
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import type { DataDirectory } from '../store/data-directory.js';
 import type { Bridge } from '../mqtt/bridge.js';
 import { allDevices } from '../mqtt/context.js';
+import { GuardedServer } from '../base/http-server.js';
 import { listen, type Listening } from '../base/listen.js';
 
 export function serveMetrics(
@@ -17,7 +17,7 @@ export function serveMetrics(
   addCounters(registry, bridge);
   addGauges(registry, bridge, directory);
 
-  const server = createServer((request, response) => {
+  const server = new GuardedServer().on('request', (request, response) => {
     if (request.url?.split('?')[0] !== '/metrics') {
       response.writeHead(404, { 'Content-Type': 'text/plain' }).end('The metrics are at /metrics.\n');
       return;

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { Link } from './broker-link.js';
+import { LRUCache } from 'lru-cache';
+import { BrokerLink, notAllowed } from './broker-link.js';
 import { type Message, readMessage } from './messages.js';
 import { cancelled, Requests } from './requests.js';
+import { Subscriptions } from './subscriptions.js';
 import type { ClientEvents, ClientOptions, Command, ResultOf, SendOptions, TagsResultOf } from './types.js';
 import { type Directory, isListed, KIND_NAMES, LiveDirectory } from './directory.js';
 import { NtagError } from '../base/errors.js';
@@ -13,16 +15,20 @@ import { type Address, type DeviceAddress, tagListOf, Topics } from '../api/topi
 
 export type * from './types.js';
 
-const DEFAULT_GRACE = 10_000;
-const CLOSING_TIME = 1000;
+const DEFAULT_GRACE_MS = 10_000;
+const CLOSING_MS = 1000;
 const REMEMBERED_EVENTS = 10_000;
 
 /** Talks to one bridge or to all, through their broker. It connects at once, and reconnects until closed. */
 export class Client extends EventEmitter<ClientEvents> {
   readonly #directory = new LiveDirectory();
-  readonly #seen = new Set<string>();
-  readonly #link: Link;
+  /** QoS 1 may deliver an event twice. */
+  readonly #seenEvents = new LRUCache<string, true>({ max: REMEMBERED_EVENTS });
+  readonly #topics: Topics;
+  readonly #link: BrokerLink;
   readonly #requests: Requests;
+  /** Of the latest connection. */
+  #subscriptions: Subscriptions | undefined;
   #closing: Promise<void> | undefined;
   #onSettled: ((problem?: NtagError) => void)[] = [];
   #tried = false;
@@ -31,18 +37,34 @@ export class Client extends EventEmitter<ClientEvents> {
     super();
     // Every node of a flow listens to the same client.
     this.setMaxListeners(0);
-    const topics = new Topics(options.baseTopic || undefined);
-    this.#link = new Link(options, filtersFor(topics, options), {
+    const topics = (this.#topics = new Topics(options.baseTopic || undefined));
+    for (const level of topics.base.split('/')) checkLevel(level, 'Each level of the base topic');
+    if (options.bridge) checkLevel(options.bridge, "A bridge's name");
+    if (options.shareGroup) checkLevel(options.shareGroup, "A share group's name");
+    // A persistent session may still hold the subscriptions of other options.
+    const prefix = options.bridge ? `${topics.base}/${options.bridge}/` : `${topics.base}/`;
+    this.#link = new BrokerLink(options, {
+      prepare: (connection) => {
+        this.#subscriptions = new Subscriptions(this.#link, topics, this.#directory, {
+          ...options,
+          ...connection,
+        });
+        return this.#subscriptions.open();
+      },
       up: () => this.#up(),
+      interrupted: () => this.#forgetConnection('The broker closed the connection.'),
       down: (reason, isNews) => this.#down(reason, isNews),
       message: (topic, payload, retained) => {
-        const message = readMessage(topic.slice(topics.base.length + 1), payload, retained);
-        if (message) this.#receive(message);
+        const message =
+          topic.startsWith(prefix) && readMessage(topic.slice(topics.base.length + 1), payload, retained);
+        if (!message) return;
+        this.#receive(message);
+        this.#subscriptions?.note(message, topic, retained);
       },
     });
     this.#requests = new Requests(
       (to, payload) => this.#link.request(topics.device(to, 'command'), payload, topics.device(to, 'result')),
-      options.grace ?? DEFAULT_GRACE,
+      options.grace ?? DEFAULT_GRACE_MS,
     );
   }
 
@@ -82,7 +104,7 @@ export class Client extends EventEmitter<ClientEvents> {
 
   /** Cancels the commands that still wait, and disconnects. */
   close(): Promise<void> {
-    return (this.#closing ??= this.#requests.cancelAll(CLOSING_TIME).then(async () => {
+    return (this.#closing ??= this.#requests.cancelAll(CLOSING_MS).then(async () => {
       await this.#link.close();
       this.#directory.clear();
       this.#settle(this.#link.problem);
@@ -95,7 +117,13 @@ export class Client extends EventEmitter<ClientEvents> {
     { signal }: SendOptions = {},
   ): Promise<Result> {
     const given: Partial<typeof command> = { ...command };
-    const outgoing = { ...given, id: given.id ?? randomUUID(), op: given.op ?? null };
+    // A bridge takes a number as its text, and answers with the text.
+    const id: unknown = given.id;
+    const outgoing = {
+      ...given,
+      id: typeof id === 'number' ? String(id) : (given.id ?? randomUUID()),
+      op: given.op ?? null,
+    };
     try {
       if (signal?.aborted || this.#closing) throw cancelled();
       this.#checkReachable(address);
@@ -112,6 +140,9 @@ export class Client extends EventEmitter<ClientEvents> {
     if (!Object.hasOwn(KIND_NAMES, kind))
       throw new NtagError('BAD_REQUEST', '"kind" must be reader, field or sim.');
     this.#link.checkOpen();
+    // To ask all the same could cost the connection.
+    if (kind === 'tags' && this.#subscriptions?.mayReadLists === false)
+      throw notAllowed(`read ${this.#topics.device(address, 'status')}`);
     const known = this.#directory.bridge(bridge);
     if (known?.online === false) throw new NtagError('READER_OFFLINE', `The bridge "${bridge}" is offline.`);
     if (known && kind === 'tags' && !known.status.tagList) {
@@ -135,9 +166,13 @@ export class Client extends EventEmitter<ClientEvents> {
 
   #down(reason: NtagError, isNews: boolean): void {
     this.#settle(reason);
-    this.#directory.clear();
-    this.#requests.abandon(reason.message);
+    this.#forgetConnection(reason.message);
     if (isNews) this.emit('offline', reason);
+  }
+
+  #forgetConnection(why: string): void {
+    this.#directory.clear();
+    this.#requests.abandon(why);
   }
 
   #settle(problem?: NtagError): void {
@@ -166,40 +201,16 @@ export class Client extends EventEmitter<ClientEvents> {
     } else if (message.type === 'listStatus') {
       this.#directory.setTagList(message.bridge, message.status);
       this.emit('status', { bridge: message.bridge });
-    } else if (this.#isNew(`${message.type}/${message.event.bridge}/${message.event.id}`)) {
+    } else if (message.type !== 'index') {
+      const key = `${message.type}/${message.event.bridge}/${message.event.id}`;
+      if (this.#seenEvents.has(key)) return;
+      this.#seenEvents.set(key, true);
+      if (this.#subscriptions?.isLate(message.event)) message.event.delayed = true;
       if (message.type === 'tag') this.emit('tag', message.event);
       else if (message.type === 'field') this.emit('field', message.event);
       else this.emit('list', message.event);
     }
   }
-
-  /** QoS 1 may deliver an event twice. */
-  #isNew(id: string): boolean {
-    if (this.#seen.has(id)) return false;
-    this.#seen.add(id);
-    const [oldest = ''] = this.#seen.size > REMEMBERED_EVENTS ? this.#seen : [];
-    this.#seen.delete(oldest);
-    return true;
-  }
-}
-
-function filtersFor(topics: Topics, options: ClientOptions): string[] {
-  for (const level of topics.base.split('/')) checkLevel(level, 'Each level of the base topic');
-  if (options.bridge) checkLevel(options.bridge, "A bridge's name");
-  if (options.shareGroup) checkLevel(options.shareGroup, "A share group's name");
-  const bridge = options.bridge || '+';
-  const share = options.shareGroup ? `$share/${options.shareGroup}/` : '';
-  return [
-    topics.bridgeStatus(bridge),
-    ...(['reader', 'field', 'sim'] as const).map((kind) =>
-      topics.device({ bridge, kind, name: '+' }, 'status'),
-    ),
-    ...(['reader', 'field'] as const).map(
-      (kind) => share + topics.device({ bridge, kind, name: '+' }, 'event'),
-    ),
-    topics.device(tagListOf(bridge), 'status'),
-    topics.device(tagListOf(bridge), 'event'),
-  ];
 }
 
 /** A broker drops the connection of a client that publishes to a wildcard or a control character. */

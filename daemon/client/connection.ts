@@ -9,7 +9,9 @@ export interface TlsOptions {
   cert?: string | Buffer;
   key?: string | Buffer;
   passphrase?: string;
+  /** The name to ask for (SNI) and to check. Default: the URL's host. */
   servername?: string;
+  ALPNProtocols?: string[];
   rejectUnauthorized?: boolean;
 }
 
@@ -19,10 +21,12 @@ export interface BrokerOptions {
   username?: string;
   password?: string;
   tls?: TlsOptions;
+  /** Default: a random one. Two clients with the same id throw each other off the broker. */
+  clientId?: string;
 }
 
 const SCHEMES = ['mqtt:', 'mqtts:', 'tcp:', 'ssl:', 'tls:', 'ws:', 'wss:'];
-const GOODBYE_TIME = 1000;
+const DISCONNECT_MS = 1000;
 
 /** The URL without what may be secret: user, password and query. It takes broken URLs too. */
 export function redactUrl(url: string): string {
@@ -46,7 +50,7 @@ export function parseBrokerUrl(text: string): URL {
   );
 }
 
-/** Connects, and keeps reconnecting until closed. The caller must listen for `error`. */
+/** Makes one attempt to connect. The caller must listen for `error`. */
 export function connectToBroker(broker: BrokerOptions, extra: IClientOptions = {}): MqttClient {
   const url = parseBrokerUrl(broker.url);
   try {
@@ -59,10 +63,12 @@ export function connectToBroker(broker: BrokerOptions, extra: IClientOptions = {
       username,
       password,
       connectTimeout: 4000,
-      reconnectOnConnackError: true,
+      reconnectPeriod: 0,
       // The cache holds a buffer for each of 65,536 numbers, which costs megabytes and saves nothing at our rates.
       writeCache: false,
       ...broker.tls,
+      // Of itself, the library passes only the certificates on to a WebSocket.
+      wsOptions: { ...broker.tls },
       ...extra,
     });
     // Nagle's algorithm would add some 40 ms to each request and answer. WebSockets turn it off themselves.
@@ -78,33 +84,75 @@ export function connectToBroker(broker: BrokerOptions, extra: IClientOptions = {
   }
 }
 
-/** Delivers what is in flight and says goodbye, but never waits long for a broker that has gone silent. */
-export async function closeConnection(client: MqttClient): Promise<void> {
+/** Waits for `flush` and what is in flight, and sends DISCONNECT; but never waits long for a silent broker. */
+export async function closeConnection(client: MqttClient, flush?: () => Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
-  await new Promise((resolve) => {
-    timer = setTimeout(resolve, GOODBYE_TIME);
-    client.end(!client.connected, resolve);
-  });
+  const timeUp = new Promise((resolve) => (timer = setTimeout(resolve, DISCONNECT_MS)));
+  await Promise.race([timeUp, flush?.()]);
+  await Promise.race([timeUp, client.endAsync(!client.connected).catch(() => undefined)]);
   clearTimeout(timer);
   client.stream.destroy();
 }
 
-const CURES: [RegExp, string][] = [
+const HINTS: [RegExp, string][] = [
   [/ECONNREFUSED/, 'nothing listens there. Start the broker or "ntag2mqtt run", or check the address'],
   [/ENOTFOUND|EAI_AGAIN/, 'its host name is not known. Check the address'],
   [/not authorized|bad user ?name/i, 'it refused the login. Check the user name and password'],
+  [/identifier/i, 'it refused the client id. Set one that it allows'],
   [/protocol version/i, 'it does not speak this version of MQTT'],
   [/(retain|QoS) not supported/i, 'it lacks a feature that we need. Allow QoS 1 and retained messages'],
-  [/ALTNAME/, 'its certificate is for another name. Use the name in the certificate'],
+  [
+    /ALTNAME/,
+    'its certificate is for another name. Use the name in the certificate, or set it as the TLS server name',
+  ],
   [/SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/, 'its certificate is not trusted. Give the CA that signed it'],
   [/CERTIFICATE_REQUIRED/, 'it asks for a client certificate. Give one, with its key'],
-  [/ECONNRESET|EPIPE|WRONG_VERSION/, 'it dropped the connection. Check the port, and whether it needs TLS'],
+  [/NO_APPLICATION_PROTOCOL/, 'it does not know that ALPN protocol. Check its name'],
+  [/WRONG_VERSION/, 'it dropped the connection. Check the port, and whether it needs TLS'],
   [/timeout|ETIMEDOUT|UNREACH/i, 'it does not answer. Check the address and the network'],
 ];
 
-/** A sentence with the cause and the cure, and without credentials. */
-export function explainBrokerError(url: string, error: unknown): string {
+interface Circumstances {
+  /** The broker had accepted the login. */
+  wasWelcomed: boolean;
+  /** The topic of the last will. */
+  topic?: string;
+}
+
+/** Why a connection failed or ended, and the fix, without credentials. `error` is undefined if it was just closed. */
+export function explainBrokerError(
+  broker: BrokerOptions,
+  error: unknown,
+  circumstances: Circumstances,
+): string {
   const facts = `${(error as { code?: string } | undefined)?.code ?? ''} ${messageOf(error)}`;
-  const cure = CURES.find(([pattern]) => pattern.test(facts))?.[1] ?? messageOf(error);
-  return `Cannot use the broker at ${redactUrl(url)}: ${cure}.`;
+  const hint =
+    error === undefined || /ECONNRESET|EPIPE/.test(facts)
+      ? explainHangUp(broker, circumstances)
+      : (HINTS.find(([pattern]) => pattern.test(facts))?.[1] ?? messageOf(error));
+  return `Cannot use the broker at ${redactUrl(broker.url)}: ${hint}.`;
+}
+
+/** MQTT 3.1.1 has no code with which a broker could refuse a last will, or say that another client took our id. */
+function explainHangUp({ clientId }: BrokerOptions, { wasWelcomed, topic = '' }: Circumstances): string {
+  const dot = explainDot(topic);
+  const features = 'that it allows QoS 1 and retained messages';
+  if (wasWelcomed) {
+    return `it closed the connection${clientId ? `. If that goes on, see whether another client has the id "${clientId}"` : ''}`;
+  }
+  return dot
+    ? `it closed the connection at the login.${dot} With any other, check the URL's scheme and port, and ${features}`
+    : `it closed the connection at the login. Check the port, whether it needs TLS, and ${features}`;
+}
+
+/** For a topic on which our own message did not come back. */
+export function explainUnheard(topic: string): string {
+  return `The broker does not pass on ${topic}, so clients may not hear this bridge.${explainDot(topic)} Check that its ACL lets this user read and write the bridge's topics.`;
+}
+
+/** A sentence with a space before it, or nothing if no level of the topic has a dot. */
+export function explainDot(topic: string): string {
+  const name = topic.split('/').find((level) => level.includes('.'));
+  if (name === undefined) return '';
+  return ` The name "${name}" has a dot, which RabbitMQ and NATS cannot carry in a topic: with those, choose a name without one.`;
 }

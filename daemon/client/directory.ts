@@ -133,8 +133,8 @@ export class LiveDirectory implements Directory {
     }
     const named = wanted.name ? ` named "${wanted.name}"` : '';
     const where = wanted.bridge ? ` on the bridge "${wanted.bridge}"` : '';
-    const cure = reachable.length > 0 ? `There is: ${listOf(reachable)}.` : 'Is the daemon running?';
-    throw new NtagError('READER_OFFLINE', `No ${KIND_NAMES[kind]}${named} is online${where}. ${cure}`);
+    const fix = reachable.length > 0 ? `There is: ${listOf(reachable)}.` : 'Is the daemon running?';
+    throw new NtagError('READER_OFFLINE', `No ${KIND_NAMES[kind]}${named} is online${where}. ${fix}`);
   }
 
   /** Listed by a bridge, but without a status yet. The first status to arrive is not the only device. */
@@ -149,7 +149,7 @@ export class LiveDirectory implements Directory {
   }
 }
 
-function listedIn(status: BridgeStatus, kind: DeviceKind): string[] | undefined {
+export function listedIn(status: BridgeStatus, kind: DeviceKind): string[] | undefined {
   return kind === 'field' ? status.fieldDetectors : status.readers;
 }
 

@@ -6,9 +6,10 @@ import { fieldsOf, isObject } from '../base/json.js';
 import type { Result } from '../api/results.js';
 import type { BridgeStatus } from '../api/status.js';
 import type { TagsEvent, TagsStatus } from '../api/tags.js';
-import { type Address, type DeviceAddress, type DeviceKind, tagListOf } from '../api/topics.js';
+import { type Address, type DeviceAddress, type DeviceKind, NAME_PATTERN, tagListOf } from '../api/topics.js';
 
 export type Message =
+  | { type: 'index'; bridges: string[] }
   | { type: 'bridge'; bridge: string; status: BridgeStatus | undefined }
   | { type: 'device'; address: DeviceAddress; status: StatusOf[DeviceKind] | undefined }
   | { type: 'tag'; event: TagEvent }
@@ -17,6 +18,8 @@ export type Message =
   | { type: 'list'; event: TagsEvent }
   | { type: 'result'; address: Address; result: Result };
 
+const MAX_INDEXED_BRIDGES = 1000;
+
 type Json = Record<string, unknown>;
 
 const isText = (value: unknown) => typeof value === 'string';
@@ -24,9 +27,13 @@ const isListOf = (value: unknown, check: (item: unknown) => boolean) =>
   Array.isArray(value) && value.every(check);
 const hasState = (body: Json) => body.state === 'online' || body.state === 'offline';
 
+// A name becomes part of a filter, and a broker hangs up on a bad one.
+const isName = (value: unknown): value is string => isText(value) && new RegExp(NAME_PATTERN).test(value);
+
 const isBridgeStatus = (body: Json) =>
   hasState(body) &&
-  [body.readers, body.fieldDetectors, body.keys].every((names) => isListOf(names ?? [], isText));
+  [body.readers, body.fieldDetectors, body.simulators].every((names) => isListOf(names ?? [], isName)) &&
+  isListOf(body.keys ?? [], isText);
 
 const isDeviceStatus = (kind: DeviceKind, body: Json) =>
   hasState(body) && (kind === 'field' || isListOf(body.tags, kind === 'sim' ? isObject : isText));
@@ -51,8 +58,14 @@ const isResult = ({ id, ok, data, error }: Json) =>
     ? isObject(data)
     : ok === false && isObject(error) && isText(error.code) && isText(error.message));
 
+export function readBridgeIndex(payload: Buffer): string[] {
+  const { bridges } = fieldsOf(payload.toString());
+  return Array.isArray(bridges) ? bridges.filter(isName).slice(0, MAX_INDEXED_BRIDGES) : [];
+}
+
 /** `path` is the topic without its base. Junk gives undefined; an empty status means that it was removed. */
 export function readMessage(path: string, payload: Buffer, retained: boolean): Message | undefined {
+  if (path === 'bridges') return { type: 'index', bridges: readBridgeIndex(payload) };
   const [bridge = '', kind, name, channel] = path.split('/');
   const body = fieldsOf(payload.toString());
   const removed = payload.length === 0;

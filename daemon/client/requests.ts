@@ -46,7 +46,7 @@ export class Requests {
     const fail = (error: unknown) => request.finish(failure(command, error));
     const giveUp = () => {
       this.#cancel(request);
-      fail(new NtagError('TIMEOUT', `${pathOf(address)} did not answer. ${SILENCE_CURE}`));
+      fail(new NtagError('TIMEOUT', `${pathOf(address)} did not answer. ${SILENCE_HINT}`));
     };
     const abort = () => {
       if (address.kind !== 'reader') {
@@ -116,7 +116,7 @@ export class Requests {
   }
 }
 
-const SILENCE_CURE = 'Check that its bridge is running, and that this user may send it commands.';
+const SILENCE_HINT = 'Check that its bridge is running, and that this user may send it commands.';
 
 export function cancelled(): NtagError {
   return new NtagError('CANCELLED', 'The command was cancelled.');

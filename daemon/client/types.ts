@@ -14,6 +14,8 @@ export interface ClientOptions extends BrokerOptions {
   bridge?: string;
   /** Clients with the same group split the events between them. The broker must have shared subscriptions. */
   shareGroup?: string;
+  /** The broker keeps events while this client is away, and they come as `delayed`. It needs a `clientId`. */
+  persistent?: boolean;
   /** How long past a command's own `timeout` to wait for its result. Default: 10000. */
   grace?: number;
 }

@@ -4,6 +4,7 @@ import { NtagError } from '../base/errors.js';
 import { timestamp } from '../base/clock.js';
 import type { DataDirectory } from '../store/data-directory.js';
 import { EventFiles } from '../store/event-files.js';
+import { joinBridgeIndex } from './bridge-index.js';
 import { CommandHandler } from './command-handler.js';
 import { type BrokerSettings, Reconnector } from './reconnector.js';
 import { allDevices, allEndpoints, type BridgeContext } from './context.js';
@@ -15,7 +16,7 @@ import type { BrokerSession } from './broker-session.js';
 import { Statuses } from './statuses.js';
 
 /** How long a stop waits for a slow broker. What is left of the outbox stays on disk. */
-const FLUSH_TIME = 2000;
+const FLUSH_MS = 2000;
 
 export interface BridgeSettings {
   broker: BrokerSettings;
@@ -54,7 +55,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
     const { version, devices, clock, log } = context;
     this.#run = { instance: randomBytes(7).toString('hex'), started: timestamp(clock) };
     this.outbox = new Outbox(context, new EventFiles(directory, log), maxEvents);
-    this.commands = new CommandHandler(context);
+    this.commands = new CommandHandler(context, directory);
     for (const { device } of allDevices(context)) device.on('event', (event) => this.outbox.add(event));
     this.#listOutbox = new Outbox(context, new EventFiles(directory, log, 'outbox-tags'), maxEvents);
     devices.tags?.on('event', (event) => this.#listOutbox.add(event));
@@ -93,6 +94,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
 
   /** Resolves after the first attempt to reach the broker, whatever came of it. Rejects if the name is taken. */
   async start(): Promise<void> {
+    await this.commands.load();
     await this.outbox.load();
     await this.#listOutbox.load();
     await new Promise<void>((resolve, reject) => {
@@ -106,18 +108,19 @@ export class Bridge extends EventEmitter<BridgeEvents> {
   /** Lets the devices finish, delivers their last results and events, and signs off. */
   async stop(): Promise<void> {
     const { devices, clock } = this.context;
-    this.#stopping = true;
+    this.#stopping = this.commands.stopping = true;
     await Promise.all([...devices.reader, ...devices.field].map((device) => device.stop()));
     await Promise.all([...devices.sim, devices.tags].map(async (device) => device?.stop()));
 
     await new Promise<void>((resolve) => {
-      const cancel = clock.after(FLUSH_TIME, resolve);
+      const cancel = clock.after(FLUSH_MS, resolve);
       void Promise.all([this.commands.flushed(), this.outbox.flushed(), this.#listOutbox.flushed()])
         .then(cancel)
         .then(resolve);
     });
     void this.#statuses.signOff();
     await this.#connection.close();
+    await this.commands.close();
     await this.outbox.close();
     await this.#listOutbox.close();
   }
@@ -128,7 +131,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
       announce: () => this.#statuses.announce(),
       withdraw: () => this.#withdraw(),
     });
-    if (!previous || this.#stopping) return;
+    if (!previous || !session.open || this.#stopping) return;
     this.#session = session;
     // The broker takes these in order, so whoever sees us online can already send a command.
     const subscribed = this.commands.attach(session);
@@ -142,7 +145,8 @@ export class Bridge extends EventEmitter<BridgeEvents> {
       this.#homeAssistant.attach(session, earlierPrefix),
       this.#statuses.clearDropped(session, (address) => this.#homeAssistant.remove(address, earlierPrefix)),
     ]);
-    if (session.open) this.emit('online');
+    if (session.needsExactFilters) await joinBridgeIndex(session, this.context);
+    if (await session.roundTrip()) this.emit('online');
   }
 
   #withdraw(): void {

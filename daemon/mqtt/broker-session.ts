@@ -1,33 +1,48 @@
 import { Socket } from 'node:net';
-import type { IClientPublishOptions, IPublishPacket, MqttClient } from 'mqtt';
+import type { IClientPublishOptions, IClientSubscribeOptions, IPublishPacket, MqttClient } from 'mqtt';
 import { closeConnection } from '../client/connection.js';
-import { messageOf } from '../base/errors.js';
+import type { DeniedTopics } from '../client/denied-topics.js';
+import { SendQueue } from '../client/send-queue.js';
 import type { Clock } from '../base/clock.js';
-import type { Log } from '../base/log.js';
 
-export type Listener = (message: IPublishPacket & { payload: Buffer }) => void;
+export type Message = IPublishPacket & { payload: Buffer };
+export type Listener = (message: Message) => void;
+
+export interface PublishOptions extends IClientPublishOptions {
+  /** Gives what to send instead if the message is too long for the broker. */
+  shorten?: () => string;
+}
+
+interface SessionOptions {
+  /** How long the broker may be silent. */
+  timeoutMs: number;
+  clock: Clock;
+  denied: DeniedTopics;
+  onRefusal?: (topic: string, reason: string) => void;
+}
 
 /** Silence is counted in ticks, not in time, so that a stall of our own never counts against the broker. */
 const TICKS_TO_PING = 3;
 const TICKS_TO_GIVE_UP = 8;
 /** For the topic and the properties of a message. */
-const ROOM_FOR_HEADERS = 300;
+const HEADER_BYTES = 300;
+/** No broker's limit is this low, so a message of this size is never shortened. */
+const SAFE_BYTES = 700;
 
-/** One connection, from the broker's welcome to its end. Nothing is repeated or kept beyond it. */
+/** One connection, from CONNACK to its end. Nothing is repeated or kept beyond it. */
 export class BrokerSession {
   readonly ended: Promise<void>;
+  /** The broker has shown that it gives retained messages to no wildcard, as RabbitMQ does. */
+  needsExactFilters = false;
+  readonly #queue: SendQueue;
+  readonly #listeners: [filter: string[], Listener][] = [];
   #open = true;
   #silentTicks = 0;
   #cancelTick: (() => void) | undefined;
-  readonly #listeners: [filter: string[], Listener][] = [];
-  readonly #unanswered = new Set<(answered: boolean) => void>();
-  /** Requests that wait because an MQTT 5 broker takes only so many at once. */
-  readonly #heldBack: (() => void)[] = [];
-  readonly #refusedTopics = new Set<string>();
 
   constructor(
     private readonly client: MqttClient,
-    private readonly options: { timeout: number; clock: Clock; log: Log },
+    private readonly options: SessionOptions,
   ) {
     client.on('packetreceive', () => (this.#silentTicks = 0));
     client.on('message', (topic, payload, packet) => {
@@ -40,11 +55,10 @@ export class BrokerSession {
       client.once('close', () => {
         this.#open = false;
         this.#cancelTick?.();
-        this.#heldBack.length = 0;
-        for (const settle of this.#unanswered) settle(false);
         resolve();
       });
     });
+    this.#queue = new SendQueue(client, options.denied, options.onRefusal);
     this.#watch();
   }
 
@@ -52,14 +66,37 @@ export class BrokerSession {
     return this.#open;
   }
 
-  /** The longest payload that an MQTT 5 broker has said it takes. */
-  get maxPayload(): number {
-    return (this.client.serverProperties?.maximumPacketSize ?? Infinity) - ROOM_FOR_HEADERS;
+  get isMqtt5(): boolean {
+    return this.client.options.protocolVersion === 5;
   }
 
-  /** At QoS 1. False if the connection ended first, so that the message may or may not have arrived. */
-  publish(topic: string, payload: string, options?: IClientPublishOptions): Promise<boolean> {
-    return this.#request(topic, (done) => this.client.publish(topic, payload, { qos: 1, ...options }, done));
+  /** The broker hung up on one known packet, so a new connection will get further. */
+  get foundCulprit(): boolean {
+    return this.#queue.foundCulprit;
+  }
+
+  /** The longest payload that an MQTT 5 broker has said it takes. */
+  get maxPayload(): number {
+    return (this.client.serverProperties?.maximumPacketSize ?? Infinity) - HEADER_BYTES;
+  }
+
+  /**
+   * At QoS 1 by default. False if the connection ended first, so that the message may or may not have arrived.
+   * A refusal gives true, since sending it again would not help.
+   */
+  async publish(
+    topic: string,
+    payload: string,
+    { shorten, ...options }: PublishOptions = {},
+  ): Promise<boolean> {
+    if (!this.#open) return false;
+    const bytes = Buffer.byteLength(payload);
+    const room = this.maxPayload - (options.properties?.correlationData?.length ?? 0);
+    const canShorten = shorten !== undefined && bytes > Math.min(SAFE_BYTES, room);
+    if (canShorten && (bytes > room || this.options.denied.isDenied({ access: 'write', topic, bytes }))) {
+      return this.publish(topic, shorten(), options);
+    }
+    return (await this.#queue.publish(topic, payload, { ...options, canShorten })) !== 'lost';
   }
 
   /** An empty payload clears the topic. */
@@ -67,55 +104,38 @@ export class BrokerSession {
     return this.publish(topic, payload === '' ? '' : JSON.stringify(payload), { retain: true });
   }
 
-  /** The filter may hold `+`, but not `#`. */
-  subscribe(filter: string, listener: Listener): Promise<boolean> {
+  /** Hears what other subscriptions bring. The filter may hold `+`, but not `#`. */
+  listen(filter: string, listener: Listener): void {
     this.#listeners.push([filter.split('/'), listener]);
-    return this.#request(filter, (done) => this.client.subscribe(filter, { qos: 1 }, done));
   }
 
-  /** Says goodbye, so that the broker drops the last will. */
+  /** True if the broker grants it. Subscribing again makes the broker send what it retains again. */
+  async subscribe(filter: string, listener?: Listener, options?: IClientSubscribeOptions): Promise<boolean> {
+    if (listener) this.listen(filter, listener);
+    return this.#open && (await this.#queue.subscribe(filter, options)) === 'accepted';
+  }
+
+  async unsubscribe(filter: string): Promise<void> {
+    if (this.#open) await this.#queue.unsubscribe(filter);
+  }
+
+  /** Waits until the broker has dealt with all that was sent before. False if the connection ended first. */
+  async roundTrip(): Promise<boolean> {
+    return this.#open && (await this.#queue.unsubscribe()) !== 'lost';
+  }
+
+  /** Sends DISCONNECT, so that the broker drops the last will. */
   async close(): Promise<void> {
     if (this.#open) {
       this.#open = false;
-      await closeConnection(this.client);
+      await closeConnection(this.client, () => this.#queue.unsubscribe());
     }
     await this.ended;
   }
 
-  #request(topic: string, send: (done: (error?: Error | null) => void) => void): Promise<boolean> {
-    if (!this.#open) return Promise.resolve(false);
-    return new Promise((resolve) => {
-      const settle = (answered: boolean) => {
-        this.#unanswered.delete(settle);
-        resolve(answered);
-        this.#heldBack.shift()?.();
-      };
-      const start = () =>
-        send((error) => {
-          // A refusal is an answer too: sending it again would not help.
-          if (error && !('code' in error) && !('packet' in error && error.packet)) return;
-          if (error) this.#reportRefusal(topic, error);
-          settle(true);
-        });
-      this.#unanswered.add(settle);
-      if (this.#unanswered.size > (this.client.serverProperties?.receiveMaximum ?? Infinity))
-        this.#heldBack.push(start);
-      else start();
-    });
-  }
-
-  #reportRefusal(topic: string, error: Error): void {
-    const level = this.#refusedTopics.has(topic) || this.#refusedTopics.size >= 100 ? 'debug' : 'warn';
-    if (level === 'warn') this.#refusedTopics.add(topic);
-    this.options.log[level](
-      { topic, reason: messageOf(error) },
-      'The broker refused a topic. Check its ACL.',
-    );
-  }
-
   /** MQTT's keep-alive is left long, so that the broker is patient with us while we are quick to notice. */
   #watch(): void {
-    this.#cancelTick = this.options.clock.after(this.options.timeout / TICKS_TO_GIVE_UP, () => {
+    this.#cancelTick = this.options.clock.after(this.options.timeoutMs / TICKS_TO_GIVE_UP, () => {
       if (++this.#silentTicks >= TICKS_TO_GIVE_UP) {
         this.#abandon();
         return;

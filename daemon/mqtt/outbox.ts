@@ -3,7 +3,7 @@ import { type Address, tagListOf } from '../api/topics.js';
 import type { DeviceEvent, EventFiles, NumberedEvent } from '../store/event-files.js';
 import type { BridgeContext } from './context.js';
 import { DeliveryQueue } from './delivery-queue.js';
-import { eventPayload } from './payloads.js';
+import { shortEvent } from './payloads.js';
 import type { BrokerSession } from './broker-session.js';
 
 /** A broker that is there has answered by then, so a normal tap never touches the disk. */
@@ -38,7 +38,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     this.#queue = new DeliveryQueue(
       { size: maxEvents, window: WINDOW },
       {
-        send: (session, entry, maxBytes) => this.#send(session, entry, maxBytes),
+        send: (session, entry) => this.#send(session, entry),
         done: (entry, delivered) => this.#forget(entry, delivered),
       },
     );
@@ -86,13 +86,12 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     await this.files.settled();
   }
 
-  #send(session: BrokerSession, { event, origin }: Entry, maxBytes: number): Promise<boolean> {
+  #send(session: BrokerSession, { event, origin }: Entry): Promise<boolean> {
     const { bridge, topics, clock } = this.context;
     const fresh = origin?.session === session && clock.elapsed() - origin.at < FRESH_FOR;
-    return session.publish(
-      topics.device(sourceOf(bridge, event), 'event'),
-      eventPayload(fresh ? event : { ...event, delayed: true }, maxBytes),
-    );
+    const sent = fresh ? event : { ...event, delayed: true };
+    const topic = topics.device(sourceOf(bridge, event), 'event');
+    return session.publish(topic, JSON.stringify(sent), { shorten: () => shortEvent(sent) });
   }
 
   #saveAll(): void {

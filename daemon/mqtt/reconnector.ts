@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { MqttClient } from 'mqtt';
 import { type BrokerOptions, connectToBroker, explainBrokerError, redactUrl } from '../client/connection.js';
+import { DeniedTopics } from '../client/denied-topics.js';
 import { type Clock, pause } from '../base/clock.js';
 import type { Log } from '../base/log.js';
 import { clipHugeMessages } from './packet-limit.js';
@@ -13,16 +14,15 @@ export interface BrokerSettings extends BrokerOptions {
 }
 
 export interface Login {
+  /** Used unless the settings name one. */
   clientId: string;
   will: { topic: string; payload: string };
 }
 
 /** From the start of one attempt to the start of the next, at least. */
-const RETRY = 1000;
+const RETRY_MS = 1000;
 const MIN_KEEPALIVE_SECONDS = 10;
-/** MQTT 3.1.1 has no code with which a broker could refuse our last will. */
-const CLOSED_AT_LOGIN =
-  'it closed the connection at the login. Check the port, whether it needs TLS, and that it allows QoS 1 and retained messages';
+const MAX_REFUSAL_WARNINGS = 100;
 
 /**
  * Keeps a session with the broker. Each has a new client and a clean start, so the broker keeps no command for
@@ -30,6 +30,8 @@ const CLOSED_AT_LOGIN =
  */
 export class Reconnector extends EventEmitter<{ session: [BrokerSession]; failed: [] }> {
   readonly #closing = new AbortController();
+  readonly #denied: DeniedTopics;
+  readonly #refusedTopics = new Set<string>();
   #running: Promise<void> | undefined;
   #client: MqttClient | undefined;
   #session: BrokerSession | undefined;
@@ -42,6 +44,7 @@ export class Reconnector extends EventEmitter<{ session: [BrokerSession]; failed
     private readonly log: Log,
   ) {
     super();
+    this.#denied = new DeniedTopics(clock);
   }
 
   start(): void {
@@ -59,21 +62,25 @@ export class Reconnector extends EventEmitter<{ session: [BrokerSession]; failed
     const { signal } = this.#closing;
     while (!signal.aborted) {
       const start = this.clock.elapsed();
-      this.#report(await this.#connectUntilLost().catch((error: unknown) => error));
-      await pause(this.clock, start + RETRY - this.clock.elapsed(), signal);
+      const cause = await this.#connectUntilLost().catch((error: unknown) => error);
+      const session = this.#session;
+      this.#session = undefined;
+      if (session?.foundCulprit) continue;
+      if (!session) this.#denied.forget();
+      this.#report(cause, session !== undefined);
+      await pause(this.clock, start + RETRY_MS - this.clock.elapsed(), signal);
     }
   }
 
-  /** Resolves with what ended the connection or the attempt. */
+  /** Resolves with the error that ended the connection or the attempt, if there was one. */
   async #connectUntilLost(): Promise<unknown> {
     const { broker, clock, log } = this;
     const client = (this.#client = connectToBroker(broker, {
-      clientId: this.login.clientId,
+      clientId: broker.clientId ?? this.login.clientId,
       will: { ...this.login.will, qos: 1, retain: true },
       protocolVersion: broker.version === 5 ? 5 : 4,
       keepalive: Math.max(MIN_KEEPALIVE_SECONDS, Math.ceil(broker.timeout / 500)),
       connectTimeout: broker.timeout,
-      reconnectPeriod: 0,
     }));
     clipHugeMessages(client.stream);
     let cause: unknown;
@@ -81,20 +88,33 @@ export class Reconnector extends EventEmitter<{ session: [BrokerSession]; failed
     client.once('connect', () => {
       this.#reported = undefined;
       log.info({ broker: redactUrl(broker.url) }, 'Connected to the broker.');
-      this.#session = new BrokerSession(client, { timeout: broker.timeout, clock, log });
+      const onRefusal = (topic: string, reason: string) => this.#reportRefusal(topic, reason);
+      this.#session = new BrokerSession(client, {
+        timeoutMs: broker.timeout,
+        clock,
+        denied: this.#denied,
+        onRefusal,
+      });
       this.emit('session', this.#session);
     });
     await new Promise<void>((resolve) => client.once('close', resolve));
-    const wasWelcomed = this.#session !== undefined;
-    this.#session = undefined;
-    return cause ?? new Error(wasWelcomed ? 'it closed the connection' : CLOSED_AT_LOGIN);
+    return cause;
   }
 
-  #report(cause: unknown): void {
+  #report(cause: unknown, wasWelcomed: boolean): void {
     if (this.#closing.signal.aborted) return;
-    const reason = explainBrokerError(this.broker.url, cause);
+    const reason = explainBrokerError(this.broker, cause, { wasWelcomed, topic: this.login.will.topic });
     if (reason !== this.#reported) this.log.warn({}, `${reason} Taps wait in the outbox meanwhile.`);
     this.#reported = reason;
     this.emit('failed');
+  }
+
+  #reportRefusal(topic: string, reason: string): void {
+    const isNews = !this.#refusedTopics.has(topic) && this.#refusedTopics.size < MAX_REFUSAL_WARNINGS;
+    if (isNews) this.#refusedTopics.add(topic);
+    this.log[isNews ? 'warn' : 'debug'](
+      { topic, reason },
+      'The broker refused a topic, so it is left out. Check its ACL.',
+    );
   }
 }

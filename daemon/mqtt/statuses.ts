@@ -1,10 +1,12 @@
 import type { BridgeStatus } from '../api/status.js';
 import type { Address, DeviceAddress } from '../api/topics.js';
-import { allEndpoints, type BridgeContext, findDevice } from './context.js';
+import { explainUnheard } from '../client/connection.js';
+import { allDevices, allEndpoints, type BridgeContext, findDevice } from './context.js';
 import type { BrokerSession } from './broker-session.js';
 
 /** A flood of bad commands must not become a flood of statuses. */
-const COUNTS_INTERVAL = 1000;
+const REFRESH_MS = 1000;
+const ECHO_MS = 3000;
 
 type Identity = Omit<BridgeStatus, 'state'>;
 type Health = Pick<BridgeStatus, 'badCommands' | 'droppedEvents' | 'storageError'>;
@@ -34,6 +36,12 @@ export class Statuses {
 
   attach(session: BrokerSession): void {
     this.#session = session;
+    // Many brokers drop a denied message without a word, so only our own status coming back shows that it was taken.
+    const cancel = this.context.clock.after(ECHO_MS, () =>
+      this.context.log.error({}, explainUnheard(this.#topic)),
+    );
+    session.listen(this.#topic, ({ retain }) => retain || cancel());
+    void session.ended.then(cancel);
     this.announce();
   }
 
@@ -46,23 +54,35 @@ export class Statuses {
   /** Call when the bridge's health has changed. */
   refresh(): void {
     if (!this.#session) return;
-    this.#cancelRefresh ??= this.context.clock.after(COUNTS_INTERVAL, () => {
+    this.#cancelRefresh ??= this.context.clock.after(REFRESH_MS, () => {
       this.#cancelRefresh = undefined;
       this.#publishBridge();
     });
   }
 
-  /** Clears the status of each device that the broker remembers and the config no longer has. */
+  /**
+   * Clears the status of each device that the broker remembers and the config no longer has. On the way it finds
+   * out whether the broker gives retained messages to a wildcard.
+   */
   async clearDropped(session: BrokerSession, clearMore: (address: DeviceAddress) => void): Promise<void> {
     const { topics, bridge, log } = this.context;
+    let retained = 0;
     await session.subscribe(topics.everyDevice(bridge, 'status'), ({ topic, retain }) => {
       const address = retain ? topics.parseDevice(topic)?.address : undefined;
+      if (address) retained++;
       if (!address || findDevice(this.context, address)) return;
       log.info({ [address.kind]: address.name }, 'Removing a device that is no longer in the config.');
       // The status goes last: while it is there, an interrupted removal is tried again.
       clearMore(address);
       void session.retain(topic, '');
     });
+    await session.roundTrip();
+    const [first] = allDevices(this.context);
+    if (retained > 0 || !first) return;
+    const topic = topics.device(first.address, 'status');
+    await session.subscribe(topic);
+    await session.unsubscribe(topic);
+    session.needsExactFilters = retained > 0;
   }
 
   /** Publishes what the last will would have, and nothing after it. */

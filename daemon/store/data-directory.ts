@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { mkdir, open, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, NtagError } from '../base/errors.js';
 import { type Clock, pause } from '../base/clock.js';
@@ -57,6 +57,19 @@ export class DataDirectory extends EventEmitter<{ change: [] }> {
     }
   }
 
+  /** A new or renamed file survives a power cut only once its folder is synced. Windows cannot, and need not. */
+  async sync(): Promise<void> {
+    if (process.platform === 'win32') return;
+    const folder = await open(this.path, 'r');
+    // Some network and FUSE file systems do not know the call.
+    await folder
+      .sync()
+      .catch((error: unknown) => {
+        if (!['EINVAL', 'ENOTSUP'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      })
+      .finally(() => folder.close());
+  }
+
   async close(): Promise<void> {
     this.#closed = true;
     this.#cancelRetry?.();
@@ -103,9 +116,18 @@ export class DataDirectory extends EventEmitter<{ change: [] }> {
     if (error)
       this.log.error(
         {},
-        `${error} Taps go on, but those that wait for the broker would not survive a restart.`,
+        `${error} Taps go on, but those that wait for the broker would not survive a restart, and commands that change tags are refused.`,
       );
     else this.log.info({}, 'The data directory can be written again.');
     this.emit('change');
   }
+}
+
+/** Stops the start before a file that a newer version wrote can be misread or overwritten. */
+export function refuseNewerFormat(path: string, format: unknown, known: number): void {
+  if (typeof format !== 'number' || format <= known) return;
+  throw new NtagError(
+    'BAD_REQUEST',
+    `${path} was written by a newer ntag2mqtt (format ${format}). Upgrade, or choose another --data-dir.`,
+  );
 }

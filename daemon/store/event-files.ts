@@ -3,13 +3,12 @@ import { readFileSync } from 'node:fs';
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
-import { NtagError } from '../base/errors.js';
 import type { FieldEvent, TagEvent } from '../api/events.js';
 import { fieldsOf, isObject } from '../base/json.js';
 import type { TagsEvent } from '../api/tags.js';
 import { NAME_PATTERN } from '../api/topics.js';
 import type { Log } from '../base/log.js';
-import type { DataDirectory } from './data-directory.js';
+import { type DataDirectory, refuseNewerFormat } from './data-directory.js';
 
 const FORMAT = 1;
 const DIGITS = 16;
@@ -125,12 +124,7 @@ function read(path: string): string | undefined {
 
 function parse(text: string, path: string): DeviceEvent | undefined {
   const { format, event } = fieldsOf(text);
-  if (typeof format === 'number' && format > FORMAT) {
-    throw new NtagError(
-      'BAD_REQUEST',
-      `${path} was written by a newer ntag2mqtt (format ${format}). Upgrade, or choose another --data-dir.`,
-    );
-  }
+  refuseNewerFormat(path, format, FORMAT);
   if (format !== FORMAT || !isObject(event)) return undefined;
   if (typeof event.revision === 'number') return event as TagsEvent;
   // The name becomes part of a topic, and a broker hangs up on a bad topic.

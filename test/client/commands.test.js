@@ -26,6 +26,13 @@ describe('Client: commands', () => {
     );
   });
 
+  it('matches a number as id with the text that a bridge answers under', async () => {
+    const result = (await rig.connect()).send(DOOR, { id: 7, op: 'read' });
+    await received('read');
+    await answer({ id: '7', op: 'read' }, { ok: true, data: { records: [] } });
+    assert.equal((await result).ok, true);
+  });
+
   it('can send as soon as the directory shows a reader', async () => {
     const client = await rig.create();
     const result = new Promise((resolve) => {
@@ -114,7 +121,7 @@ describe('Client: commands', () => {
       [{ ...DOOR, name: '#' }, { op: 'read' }, 'BAD_REQUEST'],
       [{ ...DOOR, kind: 'toaster' }, { op: 'read' }, 'BAD_REQUEST'],
       [{ ...DOOR, name: 'gate' }, { op: 'read' }, 'READER_OFFLINE'],
-      [DOOR, { op: 'read', id: 7 }, 'BAD_REQUEST'],
+      [DOOR, { op: 'read', id: true }, 'BAD_REQUEST'],
       [DOOR, loop, 'BAD_REQUEST'],
       [DOOR, { op: 'write', records: [{ type: 'text', text: 'x'.repeat(70000) }] }, 'BAD_REQUEST'],
     ];

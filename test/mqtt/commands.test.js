@@ -81,7 +81,7 @@ describe('a running daemon', () => {
 
   const bad = {
     'a misspelt field': [{ id: 'x', op: 'erase', dryrun: true }, 'x', 'erase', /"dryrun".*"dryRun"/],
-    'an id that is a number': [{ id: 7, op: 'read' }, '7', 'read', /"id" must be text/],
+    'a misspelt field beside a number as id': [{ id: 7, op: 'read', rwa: true }, '7', 'read', /"rwa"/],
     'broken JSON': ['{"op":"auth", "id":"y", "password":oops}', 'y', 'auth', /not valid JSON/],
     'a long command': [{ ...write('a'.repeat(70_000)), id: 'z' }, 'z', 'write', /limit is 65536/],
     'a huge command': [{ id: 'h', ...write('a'.repeat(3_000_000)) }, 'h', 'write', /limit is 65536/],
@@ -124,7 +124,7 @@ describe('a running daemon', () => {
     );
   });
 
-  it('retains its statuses and nothing else', async () => {
+  it('retains its statuses and its list, and nothing else', async () => {
     const late = await using(connectTo(daemon.brokerUrl));
     await late.send(SIM, { op: 'lift' });
     assert.deepEqual(
@@ -132,7 +132,10 @@ describe('a running daemon', () => {
         .filter(({ retain }) => retain)
         .map(({ topic }) => topic)
         .sort(),
-      [`${BRIDGE}/field/panel`, READER, SIM, BRIDGE].map((topic) => `${topic}/status`),
+      [
+        `${BRIDGE}/tags/copy/0`,
+        ...[`${BRIDGE}/field/panel`, READER, SIM, BRIDGE, `${BRIDGE}/tags`].map((topic) => `${topic}/status`),
+      ].sort(),
     );
   });
 });

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { EventEmitter } from 'node:events';
-import { silentLog } from '#daemon/base/log.js';
+import { DeniedTopics } from '#daemon/client/denied-topics.js';
 import { BrokerSession } from '#daemon/mqtt/broker-session.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 
@@ -16,7 +16,7 @@ describe('a session with a broker', () => {
       sendPing: () => client.pings++,
       stream: { destroy: () => client.emit('close') },
     }).on('error', () => undefined);
-    session = new BrokerSession(client, { timeout: 4000, clock, log: silentLog });
+    session = new BrokerSession(client, { timeoutMs: 4000, clock, denied: new DeniedTopics(clock) });
   });
 
   it('lasts while the broker answers pings, and ends after 4 s of silence', async () => {
@@ -33,13 +33,16 @@ describe('a session with a broker', () => {
 
   it('has no more messages on their way than an MQTT 5 broker takes', async () => {
     client.serverProperties = { receiveMaximum: 2 };
-    const outcomes = [...'abcd'].map((topic) => session.publish(topic, ''));
-    const sent = () => client.sent.map(({ topic }) => topic).join('');
-    assert.equal(sent(), 'ab');
+    const outcomes = [1, 2, 3, 4, 5].map(() => session.publish('a', ''));
     client.sent[0].acknowledge();
-    assert.equal(sent(), 'abc');
+    assert.equal(client.sent.length, 3);
+    client.sent[1].acknowledge();
+    assert.equal(client.sent.length, 4);
     client.emit('close');
-    assert.deepEqual([await Promise.all(outcomes), sent()], [[true, false, false, false], 'abc']);
+    assert.deepEqual(
+      [await Promise.all(outcomes), client.sent.length],
+      [[true, true, false, false, false], 4],
+    );
   });
 
   it('takes a refusal as an answer, so that the message is not sent for ever', async () => {

@@ -1,4 +1,5 @@
 import { type ReaderHandle, remoteReader } from '../../client/remote-reader.js';
+import { explainDot } from '../../client/connection.js';
 import { cancelled } from '../../client/requests.js';
 import { Client, type Command, type SendOptions, type TagsResultOf } from '../../client/client.js';
 import { hasCode, NtagError } from '../../base/errors.js';
@@ -23,12 +24,14 @@ export class DaemonSession implements Session {
 
   constructor(
     private readonly config: Config,
-    private readonly options: TargetOptions,
+    private readonly options: TargetOptions & { clientId?: string },
     private readonly signal: AbortSignal,
   ) {
     const { url = embeddedBroker(config), username, password, tls, baseTopic } = config.mqtt;
     this.#bridge = options.bridge ?? (config.nameGiven ? config.name : undefined);
-    this.#client = new Client({ url, username, password, tls, baseTopic, bridge: this.#bridge });
+    // Never the config's client id: that is the daemon's, which would be thrown off the broker.
+    const session = { clientId: options.clientId, persistent: options.clientId !== undefined };
+    this.#client = new Client({ url, username, password, tls, baseTopic, bridge: this.#bridge, ...session });
   }
 
   async reader(): Promise<ReaderHandle> {
@@ -91,7 +94,7 @@ export class DaemonSession implements Session {
     if (bridge === undefined || this.#client.directory.bridge(bridge)) return undefined;
     return new NtagError(
       'READER_OFFLINE',
-      `The broker knows no bridge named "${bridge}". Check the name, and that its daemon is running.`,
+      `The broker knows no bridge named "${bridge}". Check the name, and that its daemon is running.${explainDot(bridge)}`,
     );
   }
 

@@ -1,33 +1,81 @@
-import { closeConnection, connectToBroker, explainBrokerError, redactUrl } from '../../client/connection.js';
+import { randomBytes } from 'node:crypto';
+import { Topics } from '../../api/topics.js';
+import { pause, systemClock as clock } from '../../base/clock.js';
 import { messageOf, NtagError } from '../../base/errors.js';
-import type { BrokerSettings } from '../../mqtt/reconnector.js';
-import { startEmbeddedBroker } from '../../mqtt/embedded-broker.js';
+import {
+  closeConnection,
+  connectToBroker,
+  explainBrokerError,
+  explainUnheard,
+  redactUrl,
+} from '../../client/connection.js';
+import { DeniedTopics } from '../../client/denied-topics.js';
 import type { Config } from '../../config/settings.js';
+import { BrokerSession } from '../../mqtt/broker-session.js';
+import { startEmbeddedBroker } from '../../mqtt/embedded-broker.js';
+import { EMBEDDED_BROKER_WARNING } from '../../mqtt/home-assistant/settings.js';
+import type { BrokerSettings } from '../../mqtt/reconnector.js';
 import { ok, problem, warning, type Verdict } from './finding.js';
 
 /** Only a broker that the user named is contacted. */
-export function checkBroker(config: Config): Promise<Verdict> {
-  const { mqtt } = config;
-  return mqtt.url === undefined ? tryListening(config) : tryLogin({ ...mqtt, url: mqtt.url });
+export async function checkBroker(config: Config): Promise<Verdict> {
+  const { mqtt, homeAssistant } = config;
+  if (mqtt.url !== undefined) return tryBroker({ ...mqtt, url: mqtt.url }, config);
+  const verdict = await tryListening(config);
+  if (!homeAssistant.enabled || verdict.status === 'problem') return verdict;
+  return warning(`${EMBEDDED_BROKER_WARNING} ${verdict.message}`);
 }
 
-/** Under a random client id, so that a running daemon is not thrown off. Nothing is published. */
-async function tryLogin(broker: BrokerSettings): Promise<Verdict> {
-  const client = connectToBroker(broker, {
-    protocolVersion: broker.version === 5 ? 5 : 4,
-    reconnectPeriod: 0,
-  });
+/** Under a client id of its own, so that a running daemon is not thrown off. */
+async function tryBroker(broker: BrokerSettings, config: Config): Promise<Verdict> {
+  const clientId = `${broker.clientId ?? 'ntag2mqtt'}-${randomBytes(4).toString('hex')}`;
+  const client = connectToBroker(broker, { clientId, protocolVersion: broker.version === 5 ? 5 : 4 });
   try {
-    await new Promise((resolve, reject) => {
-      client.on('connect', resolve).on('error', reject);
-      client.on('close', () => reject(new Error('ECONNRESET')));
+    await new Promise((resolve, reject) =>
+      client.on('connect', resolve).on('error', reject).on('close', reject),
+    );
+    const session = new BrokerSession(client, {
+      timeoutMs: broker.timeout,
+      clock,
+      denied: new DeniedTopics(clock),
     });
-    return ok(`${redactUrl(broker.url)} accepts the login.`);
+    return await tryTopics(session, config, `${redactUrl(broker.url)} accepts the login`);
   } catch (error) {
-    return problem(explainBrokerError(broker.url, error));
+    const ownId =
+      broker.clientId === undefined
+        ? ''
+        : ` This check uses the client id ${clientId}, which the broker may not allow.`;
+    return problem(explainBrokerError(broker, error, { wasWelcomed: false }) + ownId);
   } finally {
     await closeConnection(client);
   }
+}
+
+/** Many brokers drop a denied message without a word, so only one that comes back shows that the ACL allows it. */
+async function tryTopics(
+  session: BrokerSession,
+  { name, mqtt, homeAssistant }: Config,
+  login: string,
+): Promise<Verdict> {
+  const topics = new Topics(mqtt.baseTopic);
+  // A running daemon answers a probe with its statuses, and does nothing else.
+  const probe = topics.probe(name);
+  const heard = new AbortController();
+  const isSent =
+    (await session.subscribe(probe, ({ payload }) => payload.toString() === 'doctor' && heard.abort())) &&
+    (await session.publish(probe, 'doctor'));
+  if (isSent) await pause(clock, mqtt.timeout / 2, heard.signal);
+  if (!heard.signal.aborted) return problem(`${login}. ${explainUnheard(probe)}`);
+
+  const commands = topics.everyDevice(name, 'command');
+  if (!(await session.subscribe(commands)))
+    return problem(`${login}, but does not let this user read ${commands}. Check its ACL.`);
+  if (homeAssistant.enabled && !(await session.subscribe(homeAssistant.statusTopic))) {
+    return warning(
+      `${login}, but does not let this user read ${homeAssistant.statusTopic}, and may deny discovery too. Check its ACL.`,
+    );
+  }
+  return ok(`${login}, and passes on this bridge's messages.`);
 }
 
 async function tryListening({ listen, mqtt }: Config): Promise<Verdict> {
