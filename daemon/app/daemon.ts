@@ -5,6 +5,7 @@ import { Topics } from '../api/topics.js';
 import { systemClock as clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';
 import { Bridge } from '../mqtt/bridge.js';
+import { EMBEDDED_BROKER_WARNING } from '../mqtt/home-assistant/settings.js';
 import { followList, ListPublisher } from '../mqtt/tag-list-copy.js';
 import { Registry } from '../registry/registry.js';
 import { AttemptLedger } from '../store/attempts.js';
@@ -80,6 +81,7 @@ async function start(
   const devices = { ...(await createDevices(config, context)), tags };
   const topics = new Topics(mqtt.baseTopic);
 
+  if (mqtt.url === undefined && homeAssistant.enabled) log.warn({}, EMBEDDED_BROKER_WARNING);
   const brokerUrl = mqtt.url ?? (await embedBroker(config, onStop));
   const bridge = new Bridge(
     { bridge: name, version, topics, devices, clock, log },
