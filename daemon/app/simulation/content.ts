@@ -83,13 +83,13 @@ export function tagFromDump(dump: DumpInput, { uid, chip }: { uid?: string; chip
   return new SimTag({ ...options, signature: keepsUid ? (dump.signature ?? undefined) : undefined });
 }
 
-/** The chip that gives this version, or else the smallest that holds the pages, a near miss for choice. */
+/** The chip with this answer to GET_VERSION, or else the smallest that holds the pages. A look-alike wins a tie. */
 function modelFor({ version, pages }: DumpInput): ModelName {
   const names = [...SIM_NEAR_MISSES, ...Object.keys(MODELS)] as ModelName[];
-  const roomy = names.filter((name) => MODELS[name].pages >= pages.length);
+  const largeEnough = names.filter((name) => MODELS[name].pages >= pages.length);
   const name =
-    roomy.find((name) => version && MODELS[name].version === version.toUpperCase()) ??
-    roomy.toSorted((a, b) => MODELS[a].pages - MODELS[b].pages)[0];
+    largeEnough.find((name) => version && MODELS[name].version === version.toUpperCase()) ??
+    largeEnough.toSorted((a, b) => MODELS[a].pages - MODELS[b].pages)[0];
   if (name) return name;
   throw new NtagError('BAD_REQUEST', `No simulated chip has ${pages.length} pages. Use the dump of an NTAG.`);
 }

@@ -12,7 +12,7 @@ export class Shelf {
   readonly #tags: AnyTag[];
   readonly #starterCount: number;
   /** The records or dump that each tag was last given, as JSON. */
-  readonly #given = new WeakMap<AnyTag, string>();
+  readonly #givenContent = new WeakMap<AnyTag, string>();
 
   constructor(
     tags: AnyTag[],
@@ -21,7 +21,7 @@ export class Shelf {
   ) {
     this.#tags = [...tags];
     this.#starterCount = tags.length;
-    this.#wire();
+    this.#wireToBoard();
   }
 
   get tags(): readonly AnyTag[] {
@@ -37,24 +37,24 @@ export class Shelf {
     return this.#tags.find((tag) => tag.uidHex === wanted);
   }
 
-  /** The tag that a command means, made or filled as it says. New content takes the tag off the reader. */
+  /** Finds or makes the tag that a command means, and gives it the content named. That lifts it off the reader. */
   take({ uid, chip, records, dump }: WhichTag, fallback?: AnyTag): AnyTag {
     const dumped = dump && tagFromDump(dump, { uid, chip });
     const known = this.#lookUp(dumped?.uidHex ?? uid, chip, fallback);
     const content = (records ?? dump) && JSON.stringify([records, dump]);
     const sameChip = known && known.chip === (chip ?? known.chip);
-    if (sameChip && (!content || content === this.#given.get(known))) return known;
+    if (sameChip && (!content || content === this.#givenContent.get(known))) return known;
 
     const tag = dumped ?? (sameChip ? known : newTag(chip ?? DEFAULT_CHIP, uid));
     if (records) storeRecords(tag, records);
-    if (content) this.#given.set(tag, content);
+    if (content) this.#givenContent.set(tag, content);
     if (known) {
       this.field.lift(known);
       this.#tags[this.#tags.indexOf(known)] = tag;
     } else {
       this.#add(tag);
     }
-    this.#wire();
+    this.#wireToBoard();
     return tag;
   }
 
@@ -65,14 +65,14 @@ export class Shelf {
   }
 
   #add(tag: AnyTag): void {
-    const spare = this.#tags.findIndex(
+    const oldestSpare = this.#tags.findIndex(
       (old, index) => index >= this.#starterCount && !this.field.cards.includes(old),
     );
-    if (this.#tags.length >= SHELF_SIZE && spare >= 0) this.#tags.splice(spare, 1);
+    if (this.#tags.length >= SHELF_SIZE && oldestSpare >= 0) this.#tags.splice(oldestSpare, 1);
     this.#tags.push(tag);
   }
 
-  #wire(): void {
+  #wireToBoard(): void {
     const pin = this.wired?.fd;
     if (pin && pin !== this.board.pin()) this.board.wire(pin);
   }

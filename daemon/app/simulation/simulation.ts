@@ -17,13 +17,15 @@ export interface SimulationOptions {
   clock: Clock;
   /** What is on the shelf at first. Default: one tag of each chip. */
   tags?: AnyTag[];
+  /** Serial bytes, radio frames and page writes take their real time. */
   timed?: boolean;
 }
 
 const DEFAULT_DURATION_MS = 500;
-/** A tag stays away at least this long, as in a hand, so that a reader can tell one tap from the next. */
+/** A lifted tag stays away at least this long, so that a reader can tell one tap from the next. */
 export const TIME_AWAY_MS = 400;
 
+/** Null for a look-alike, as in a reader's events. */
 const chipOf = ({ chip }: AnyTag) => (chip === 'NTAG424' || isChip(chip) ? chip : null);
 
 /** A simulated reader and field detector, with a shelf of tags and a phone. Its commands run in order. */
@@ -41,7 +43,7 @@ export class Simulation
   readonly #clock: Clock;
   readonly #liftedAt = new Map<string, number>();
   #stopping = new AbortController();
-  #queue: Promise<unknown> = Promise.resolve();
+  #lastCommand: Promise<unknown> = Promise.resolve();
   #waitingCount = 0;
   #publishedJson = '';
 
@@ -59,7 +61,7 @@ export class Simulation
     this.field.on('change', () => {
       this.#noteLifted(placed.filter((card) => !this.field.cards.includes(card)));
       placed = this.field.cards;
-      this.#publish();
+      this.#publishStatus();
     });
   }
 
@@ -82,15 +84,15 @@ export class Simulation
 
   start(): void {
     if (this.#stopping.signal.aborted) this.#stopping = new AbortController();
-    this.#publish();
+    this.#publishStatus();
   }
 
   async stop(): Promise<void> {
     this.#stopping.abort(
       new NtagError('CANCELLED', 'The simulator has stopped. Send this again once it runs.'),
     );
-    await this.#queue;
-    this.#publish();
+    await this.#lastCommand;
+    this.#publishStatus();
   }
 
   submit(command: Accepted<SimCommand>): Promise<Result> {
@@ -99,11 +101,11 @@ export class Simulation
       return Promise.resolve(failure(command, new NtagError('BUSY', message)));
     }
     this.#waitingCount++;
-    const result = this.#queue
+    const result = this.#lastCommand
       .then(() => this.#run(command))
       .catch((error: unknown) => failure(command, error))
       .finally(() => this.#waitingCount--);
-    this.#queue = result;
+    this.#lastCommand = result;
     return result;
   }
 
@@ -116,7 +118,7 @@ export class Simulation
       { ...command, chip },
       command.op === 'wave' ? this.shelf.wired : undefined,
     );
-    this.#publish();
+    this.#publishStatus();
     const tag = clone ? cloneOf(original) : original;
     // Two cards with one UID would talk over each other.
     const twin = this.#onReader(tag);
@@ -147,8 +149,8 @@ export class Simulation
   }
 
   async #place(tag: AnyTag): Promise<void> {
-    const wait = (this.#liftedAt.get(tag.uidHex) ?? -Infinity) + TIME_AWAY_MS - this.#clock.elapsed();
-    if (wait > 0) await pause(this.#clock, wait, this.#stopping.signal);
+    const waitMs = (this.#liftedAt.get(tag.uidHex) ?? -Infinity) + TIME_AWAY_MS - this.#clock.elapsed();
+    if (waitMs > 0) await pause(this.#clock, waitMs, this.#stopping.signal);
     this.#stopping.signal.throwIfAborted();
     this.field.place(tag);
   }
@@ -176,7 +178,7 @@ export class Simulation
     for (const { uidHex } of cards) this.#liftedAt.set(uidHex, now);
   }
 
-  #publish(): void {
+  #publishStatus(): void {
     const { status } = this;
     const text = JSON.stringify(status);
     if (text === this.#publishedJson) return;

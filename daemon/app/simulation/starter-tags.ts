@@ -19,7 +19,7 @@ export function starterTags(): AnyTag[] {
     tag('NTAG213', '04E141124C2880', url('https://example.com')),
     tag('NTAG215', '04A21500000080', text('Kitchen'), url('https://example.com/kitchen')),
     tag('NTAG216', '04A21600000080', { type: 'vcard', name: 'Front desk', email: 'desk@example.com' }),
-    // CFG0: SLEEP_EN is on.
+    // Sleep mode is on (SLEEP_EN in CFG0), so the field detector can hide it.
     tag('NTAG213F', '04F21300000080', url('https://example.com/panel')).poke(0x29, '0F0000FF'),
     // CFG0: UID and counter are mirrored from page 9, byte 2. CFG1: the counter is on.
     tag('NTAG216F', '04F21600000080', url('https://example.com/?m=00000000000000x000000')).poke(

@@ -17,14 +17,14 @@ export interface SimOptions {
   timed?: boolean;
 }
 
-/** Serves until a signal comes. Typed commands are an extra: the end of stdin ends nothing. */
+/** Serves until a signal comes, even if stdin ends first. */
 export async function runSim(options: SimOptions): Promise<void> {
   const { tag = ['NTAG213'], uid = [], listen, listenBoard, lifted, timed } = options;
-  const readerAt = parseListenUrl(listen, '--listen');
-  const boardAt = listenBoard === undefined ? undefined : parseListenUrl(listenBoard, '--listen-board');
+  const readerAddress = parseListenUrl(listen, '--listen');
+  const boardAddress = listenBoard === undefined ? undefined : parseListenUrl(listenBoard, '--listen-board');
   const tags = await loadTags(tag, uid);
   const simulation = new Simulation({ name: 'main', clock: timed ? preciseClock : systemClock, tags, timed });
-  if (boardAt && !simulation.shelf.wired) {
+  if (boardAddress && !simulation.shelf.wired) {
     throw new NtagError('BAD_REQUEST', '--listen-board needs a tag with an FD pin. Add --tag NTAG213F.');
   }
   if (!lifted) for (const card of tags) simulation.field.place(card);
@@ -33,8 +33,8 @@ export async function runSim(options: SimOptions): Promise<void> {
   let reader: Served | undefined;
   let board: Served | undefined;
   try {
-    reader = await serve(simulation.openReaderPort, readerAt.port, readerAt.host);
-    board = boardAt && (await serve(simulation.openBoardPort, boardAt.port, boardAt.host));
+    reader = await serve(simulation.openReaderPort, readerAddress.port, readerAddress.host);
+    board = boardAddress && (await serve(simulation.openBoardPort, boardAddress.port, boardAddress.host));
     console.log(`PN532 at ${reader.url}${board ? `\nBoard at ${board.url}` : ''}`);
     const keys = new Set(tags.map(({ chip }) => (chip === 'NTAG424' ? SIM_PUBLIC_KEY_424 : SIM_PUBLIC_KEY)));
     console.error(
