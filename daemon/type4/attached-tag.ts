@@ -1,13 +1,15 @@
 // An NTAG 424 DNA from its arrival until it leaves.
+import type { Diagnosis } from '../api/diagnosis.js';
 import type { Originality } from '../api/tag.js';
 import { normalHex } from '../base/bytes.js';
 import { hasCode } from '../base/errors.js';
 import { decodeMessage } from '../ndef/message.js';
-import type { Reader } from '../readers/reader.js';
+import type { Reader, ReaderInfo } from '../readers/reader.js';
 import { unsupportedCard } from '../station/card-family.js';
 import type { AttachedTag, StepRunner, TagCommand } from '../station/driver.js';
 import type { Tap } from '../station/tap.js';
 import { KEY } from './aes.js';
+import { diagnose } from './diagnose.js';
 import { checkOriginality } from './originality.js';
 import { Ntag424Steps, secretOf, type Identity } from './step-runner.js';
 import { TagCommands } from './tag-commands.js';
@@ -20,7 +22,7 @@ export class Ntag424 implements AttachedTag {
 
   constructor(
     private readonly tap: Tap,
-    reader: Reader,
+    private readonly reader: Reader,
     private readonly options: Type4Options,
   ) {
     this.#commands = new TagCommands(reader);
@@ -45,6 +47,11 @@ export class Ntag424 implements AttachedTag {
   async startCommand(command: TagCommand): Promise<StepRunner> {
     const identity = await this.#identify();
     return new Ntag424Steps(command, await this.#openSession(), identity, this.options.keys);
+  }
+
+  async diagnose(info: ReaderInfo): Promise<Diagnosis> {
+    await this.#identify();
+    return diagnose(this.#commands, this.reader, info, this.tap.card);
   }
 
   /** Asked once a tap, before any session. Throws `UNSUPPORTED` for another chip, such as a DESFire. */

@@ -1,5 +1,5 @@
 import type { CommandOf, Step } from '../api/commands.js';
-import type { Card, Reader } from '../readers/reader.js';
+import type { Card, Reader, ReaderInfo } from '../readers/reader.js';
 import type { AttachedTag, TagDriver } from '../station/driver.js';
 import type { Tap } from '../station/tap.js';
 import { encodeWithSun, hasSunPlaceholder } from '../ndef/sun-placeholder.js';
@@ -18,11 +18,12 @@ export class Type4Driver implements TagDriver {
   }
 
   /** The driver proper and its libraries are loaded for the first such card, so others pay nothing for them. */
-  attach(tap: Tap, reader: Reader): AttachedTag {
+  attach(tap: Tap, reader: Reader, info: ReaderInfo): AttachedTag {
     const tag = import('./attached-tag.js').then(({ Ntag424 }) => new Ntag424(tap, reader, this.options));
     return {
       readArrival: async () => (await tag).readArrival(),
       startCommand: async (command) => (await tag).startCommand(command),
+      diagnose: async () => (await tag).diagnose(info),
     };
   }
 

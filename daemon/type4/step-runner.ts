@@ -26,7 +26,14 @@ import {
   PICC_DATA_DIGITS,
   type SunMessage,
 } from '../ndef/sun-placeholder.js';
-import { CAPACITY, KEY_VERSION, keyRequired, NDEF_FILE_BYTES, type TagSession } from './tag-session.js';
+import {
+  CAPACITY,
+  KEY_NUMBERS,
+  KEY_VERSION,
+  keyRequired,
+  NDEF_FILE_BYTES,
+  type TagSession,
+} from './tag-session.js';
 
 const NEEDS_SECRET = 'An NTAG 424 has AES keys and no password. Name a key that has a secret.';
 
@@ -87,13 +94,15 @@ export class Ntag424Steps implements StepRunner {
     }
   }
 
-  /** A sequence that protects may have been cut off before, so its new key opens the steps that name none. */
   #secretFor({ key }: Step): string | undefined {
-    const { command, keys } = this;
-    const steps = command.op === 'sequence' ? command.steps : [];
-    const planned = steps.find((step) => step.op === 'protect')?.newKey;
-    const renewed = key === command.key ? this.#newSecret : undefined;
-    return renewed ?? secretOf(keys, key) ?? secretOf(keys, planned);
+    const renewed = key === this.command.key ? this.#newSecret : undefined;
+    return renewed ?? secretOf(this.keys, key) ?? this.#plannedSecret;
+  }
+
+  /** What a sequence protects the tag with. If it was cut off before, the tag may have it already. */
+  get #plannedSecret(): string | undefined {
+    const steps = this.command.op === 'sequence' ? this.command.steps : [];
+    return secretOf(this.keys, steps.find((step) => step.op === 'protect')?.newKey);
   }
 
   async #readSetup(): Promise<Setup> {
@@ -177,6 +186,8 @@ export class Ntag424Steps implements StepRunner {
       step.op === 'protect' ? planProtect(setup, advertised, step.access) : planUnprotect(setup, advertised);
     if (session.secret === undefined && setup.keyVersions.some(Boolean)) throw keyRequired();
     this.#checkPlan(setup, plan, context);
+    if (setup.settings.sdm && !plan.after.settings.sdm)
+      context.warn("The tag's link is no longer signed, and has zeros in place of its signature.");
     if (step.dryRun) return this.#preview(plan);
 
     try {
@@ -204,17 +215,22 @@ export class Ntag424Steps implements StepRunner {
   }
 
   /** Keys that are already changed must be of this secret. With keys of two secrets, neither could unprotect the tag. */
-  async #proveSecret({ keyVersions }: Setup, op: string): Promise<void> {
-    const changed = [...keyVersions.keys()].filter((number) => keyVersions[number] !== KEY_VERSION.factory);
+  async #proveSecret(setup: Setup, op: 'protect' | 'unprotect'): Promise<void> {
+    const { session } = this;
+    const changed = KEY_NUMBERS.filter((number) => setup.keyVersions[number] !== KEY_VERSION.factory);
     try {
       for (const keyNumber of changed.includes(KEY.master) ? [KEY.master] : changed)
-        await this.session.authenticate(keyNumber);
+        await session.authenticate(keyNumber);
     } catch (error) {
-      if (op !== 'protect' || !hasCode(error, 'AUTH_FAILED')) throw error;
-      throw new NtagError(
-        error.code,
-        `${error.message} To change its secret, first unprotect it with the old one.`,
-      );
+      if (!hasCode(error, 'AUTH_FAILED')) throw error;
+      if (op === 'protect')
+        throw new NtagError(
+          error.code,
+          `${error.message} To change its secret, first unprotect it with the old one.`,
+        );
+      if ([undefined, session.secret].includes(this.#plannedSecret)) throw error;
+      session.secret = this.#plannedSecret;
+      await this.#proveSecret(setup, op);
     }
   }
 

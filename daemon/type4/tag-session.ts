@@ -16,7 +16,7 @@ import type { TapState } from './tap-state.js';
 
 /** NT4H2421Gx rev. 3.0, table 5. */
 const CC_FILE = 1;
-const NDEF_FILE = 2;
+export const NDEF_FILE = 2;
 export const NDEF_FILE_BYTES = 256;
 /** The NDEF file starts with the length of its message, high byte first. */
 export const LENGTH_BYTES = 2;

@@ -161,6 +161,23 @@ describe('An NTAG 424 on a station', () => {
       await rig.refused(PROTECT, 'VERIFY_FAILED');
     });
 
+    it('is left alone by diagnose, which fails where the reader loses an answer', async () => {
+      const { rig, tag } = await rigWith424([PROTECT, WRITE_SUN]);
+      tag.apdus.length = tag.writeCount = 0;
+      const report = await rig.data({ op: 'diagnose' });
+      assert.deepEqual(
+        [report.passed, report.checks.length, JSON.stringify(report).includes(UID)],
+        [true, 6, false],
+      );
+      assert.deepEqual([tag.writeCount, attemptsOn(tag), tag.ndefFile.counter], [0, 0, 0]);
+      rig.field.faults.choose = (frame) => (frame[2] === 0xf5 ? { fault: 'dropCommand' } : undefined);
+      const { checks } = await rig.data({ op: 'diagnose' });
+      assert.deepEqual(
+        checks.filter(({ ok }) => !ok).map(({ name }) => name),
+        ['GetFileSettings'],
+      );
+    });
+
     it('is described by info and verify', async () => {
       const { rig, tag } = await rigWith424();
       assert.deepEqual(await rig.data({ op: 'info' }), {
@@ -273,6 +290,26 @@ describe('An NTAG 424 on a station', () => {
       const steps = [{ op: 'unprotect' }, { op: 'protect', newKey: 'other' }, { op: 'erase' }];
       await rig.data({ op: 'sequence', key: 'house', steps });
       assert.deepEqual(keysOf(tag), derivedKeys(UID, KEYS.other.secret));
+    });
+
+    it('finish that sequence when it is sent again, wherever it was cut off', async () => {
+      const change = {
+        op: 'sequence',
+        key: 'house',
+        steps: [{ op: 'unprotect' }, { op: 'protect', newKey: 'other' }],
+      };
+      for (let at = 1; at <= 10; at++) {
+        const { rig, tag } = await rigWith424([PROTECT]);
+        rig.field.faults.inject({
+          fault: 'cutAfter',
+          at,
+          match: (frame) => frame[1] === 0x90 && frame[2] === 0xc4,
+        });
+        await rig.refused(change, 'TAG_LOST');
+        await rig.retap(tag);
+        await rig.data(change);
+        assert.deepEqual(keysOf(tag), derivedKeys(UID, KEYS.other.secret));
+      }
     });
 
     it('never mix the keys of two secrets', async () => {
