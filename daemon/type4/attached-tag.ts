@@ -23,6 +23,7 @@ export class Ntag424 implements AttachedTag {
   constructor(
     private readonly tap: Tap,
     private readonly reader: Reader,
+    private readonly info: ReaderInfo,
     private readonly options: Type4Options,
   ) {
     this.#commands = new TagCommands(reader);
@@ -49,9 +50,9 @@ export class Ntag424 implements AttachedTag {
     return new Ntag424Steps(command, await this.#openSession(), identity, this.options.keys);
   }
 
-  async diagnose(info: ReaderInfo): Promise<Diagnosis> {
+  async diagnose(): Promise<Diagnosis> {
     await this.#identify();
-    return diagnose(this.#commands, this.reader, info, this.tap.card);
+    return diagnose(this.#commands, this.reader, this.info, this.tap.card);
   }
 
   /** Asked once a tap, before any session. Throws `UNSUPPORTED` for another chip, such as a DESFire. */

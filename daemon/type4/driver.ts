@@ -19,11 +19,13 @@ export class Type4Driver implements TagDriver {
 
   /** The driver proper and its libraries are loaded for the first such card, so others pay nothing for them. */
   attach(tap: Tap, reader: Reader, info: ReaderInfo): AttachedTag {
-    const tag = import('./attached-tag.js').then(({ Ntag424 }) => new Ntag424(tap, reader, this.options));
+    const tag = import('./attached-tag.js').then(
+      ({ Ntag424 }) => new Ntag424(tap, reader, info, this.options),
+    );
     return {
       readArrival: async () => (await tag).readArrival(),
       startCommand: async (command) => (await tag).startCommand(command),
-      diagnose: async () => (await tag).diagnose(info),
+      diagnose: async () => (await tag).diagnose(),
     };
   }
 

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { BRIDGE, lift, place, READER, SIM, startHall } from '../support/hall.js';
 import { stopsAfter } from '../support/scratch.js';
 import { derivedKeys, KEYS, PROTECT, SECRET, WRITE_SUN } from './helpers.js';
@@ -41,5 +42,22 @@ describe('An NTAG 424 in a running daemon', function () {
     const log = daemon.log();
     assert.equal(log.match(/90C40000290[0-4]X{80}/g).length, 5);
     for (const secret of [SECRET, ...derivedKeys(uid)]) assert.ok(!log.includes(secret));
+  });
+});
+
+describe('The NTAG 424 driver', () => {
+  /** Whether a module can be imported when the AES library cannot. */
+  function loadsWithoutAes(module) {
+    const hook = `export const resolve = (name, context, next) => next(name.replace('ciphers', 'none'), context)`;
+    const script = `(await import('node:module')).register(${JSON.stringify(`data:text/javascript,${hook}`)});
+      await import(${JSON.stringify(import.meta.resolve(module))});`;
+    return spawnSync(process.execPath, ['--input-type=module', '--eval', script]).status === 0;
+  }
+
+  it('is not loaded with the station', () => {
+    assert.deepEqual(['#daemon/app/station.js', '#daemon/type4/attached-tag.js'].map(loadsWithoutAes), [
+      true,
+      false,
+    ]);
   });
 });
