@@ -1,11 +1,9 @@
-// Builds the one HTML file that Node-RED loads for each node: its dialog and help, styles and bundled editor code.
+// Builds what runs in a browser: the daemon's web page, and the one HTML file that Node-RED loads for each node,
+// with its dialog and help, styles and editor code.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { filesIn, root, writeOutput } from './outputs.js';
-
-/** What the editor needs only once travels with the bridge, which every other node depends on. */
-const passengers = { 'ntag-bridge': ['shared', 'sidebar'] };
 
 const exists = (file) => existsSync(join(root, file));
 const read = (file) => readFileSync(join(root, file), 'utf8');
@@ -15,7 +13,7 @@ function withIncludes(file) {
   return read(file).replace(/<!-- include (\S+) -->/g, (_, path) => withIncludes(join(dirname(file), path)));
 }
 
-async function bundle(entry) {
+async function bundle(entry, define = {}) {
   const { outputFiles } = await build({
     absWorkingDir: root,
     entryPoints: [entry],
@@ -23,10 +21,13 @@ async function bundle(entry) {
     minify: true,
     format: 'iife',
     target: 'es2022',
+    define,
     write: false,
   });
-  return `<script type="text/javascript">\n${outputFiles[0].text}</script>`;
+  return outputFiles[0].text;
 }
+
+const asScript = (code) => `<script type="text/javascript">\n${code}</script>`;
 
 async function partsOf(name) {
   const folder = `nodes/${name}`;
@@ -35,14 +36,32 @@ async function partsOf(name) {
   return [
     ...styles.sort().map((file) => `<style>\n${read(file)}</style>`),
     ...[`${folder}/${name}.html`].filter(exists).map(withIncludes),
-    ...(await Promise.all(entries.map(bundle))),
+    ...(await Promise.all(entries.map((entry) => bundle(entry).then(asScript)))),
   ];
 }
 
+/** Its styles go into a shadow root, so its script carries them. */
+async function sidebar() {
+  const STYLES = JSON.stringify(await bundle('nodes/sidebar/sidebar.css'));
+  return asScript(await bundle('nodes/sidebar/editor.ts', { STYLES }));
+}
+
 async function buildNode(name) {
-  const parts = await Promise.all([name, ...(passengers[name] ?? [])].map(partsOf));
+  // What the editor needs only once travels with the bridge, which every other node depends on.
+  const shared = name === 'ntag-bridge' ? [partsOf('shared'), sidebar()] : [];
+  const parts = await Promise.all([partsOf(name), ...shared]);
   writeOutput(join(root, 'dist/nodes', name, `${name}.html`), parts.flat().join('\n'));
   for (const icon of filesIn(`nodes/${name}/icons`)) writeOutput(join(root, 'dist', icon), read(icon));
+}
+
+async function buildPage() {
+  const files = {
+    'index.html': read('views/page/index.html'),
+    'icon.svg': read('views/page/icon.svg'),
+    'page.css': await bundle('views/page/page.css'),
+    'page.js': await bundle('views/page/page.tsx'),
+  };
+  for (const [name, contents] of Object.entries(files)) writeOutput(join(root, 'dist/views', name), contents);
 }
 
 const nodes = readdirSync(join(root, 'nodes')).filter(
@@ -58,3 +77,4 @@ await Promise.all(
     }),
   ),
 );
+await buildPage();

@@ -6,7 +6,7 @@ import { examples } from '../support/examples.js';
 import { startNodeRed } from '../support/node-red.js';
 import { needsPrograms } from '../support/outside.js';
 import { stopsAfter } from '../support/scratch.js';
-import { sidebarOf } from './sidebar-page.js';
+import { sidebarOf } from '../support/views.js';
 
 const statusOf = (page, id, text) =>
   page.locator(`#${id} .red-ui-flow-node-status-label`, { hasText: text }).waitFor();
@@ -51,7 +51,8 @@ describe("a newcomer's first steps", function () {
     const page = await openEditor(browser, red.url);
     const sidebar = sidebarOf(page);
     await sidebar.open();
-    await sidebar.shows('.ntag-devices', 'Import → Examples');
+    await sidebar.shows('.in-hand', 'Import → Examples');
+    await page.evaluate(() => RED.sidebar.show('info'));
 
     for (const [index, { name }] of examples.slice(0, 2).reverse().entries()) {
       await page.evaluate(() => RED.actions.invoke('core:show-examples-import-dialog'));
@@ -72,9 +73,10 @@ describe("a newcomer's first steps", function () {
     await page.locator('.form-row:has(#node-input-content) .red-ui-typedInput-input').fill('Hello');
     await page.click('#node-dialog-ok');
     await page.click('#red-ui-header-button-deploy');
-    await sidebar.shows('.ntag-reader', 'waiting for a tag');
+    // The sidebar opens by itself at the first deploy.
+    await sidebar.shows('.reader', 'waiting for a tag');
     await (await node('Click to tap')).locator('.red-ui-flow-node-button-button').click();
-    await sidebar.shows('.ntag-tap', 'Hello');
+    await sidebar.shows('.content', 'Hello');
     await (await node('Lamp')).locator('.red-ui-flow-node-status-label', { hasText: 'on' }).waitFor();
 
     assert.equal((await red.api('flows')).filter(({ type }) => type === 'ntag-bridge').length, 1);

@@ -86,7 +86,7 @@ describe('ntag2mqtt demo', function () {
     assert.match(wrong.stderr, /--node-red-port must be a number/);
     const taken = await demoOn(String(holder.address().port));
     assert.deepEqual([taken.status, taken.stdout], [2, '']);
-    assert.match(taken.stderr, /another program has it/);
+    assert.match(taken.stderr, /the port is taken. Give another --node-red-port/);
   });
 
   describe('with --reader', () => {

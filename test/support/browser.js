@@ -20,12 +20,8 @@ export function startBrowser() {
   });
 }
 
-/**
- * Opens the Node-RED editor in a fresh profile, and resolves once its flows are loaded. `page.errors` gathers
- * console errors, uncaught exceptions and alert boxes from then on, and also while loading if there is no `login`
- * (Node-RED learns that it needs one from a failed request).
- */
-export async function openEditor(browser, url, { login, ...pageOptions } = {}) {
+/** Opens a page in a fresh profile. `page.errors` gathers console errors, uncaught exceptions and alert boxes. */
+export async function openPage(browser, url, pageOptions) {
   const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, ...pageOptions });
   page.setDefaultTimeout(60_000);
   page.errors = [];
@@ -39,6 +35,15 @@ export async function openEditor(browser, url, { login, ...pageOptions } = {}) {
   });
 
   await page.goto(url);
+  return page;
+}
+
+/**
+ * Opens the Node-RED editor, and resolves once its flows are loaded. With `login`, `page.errors` starts at the
+ * login, since Node-RED learns that it needs one from a failed request.
+ */
+export async function openEditor(browser, url, { login, ...pageOptions } = {}) {
+  const page = await openPage(browser, url, pageOptions);
   if (login) {
     await page.fill('#node-dialog-login-username', login.username);
     page.errors.length = 0;

@@ -7,7 +7,7 @@ export const FREE_PORTS = ['--listen-port', '0', '--node-red-port', '0'];
 
 /**
  * A real `ntag2mqtt demo`, named `hall`. Resolves, once it has printed its addresses, with a `NodeRedAdmin` that
- * also has `brokerUrl`, `output`, `process` and `stop(signal)`, which gives `{status, stdout, stderr}`.
+ * also has `brokerUrl`, `webUrl`, `output`, `process` and `stop(signal)`, which gives `{status, stdout, stderr}`.
  */
 export async function startDemo({ args = [], ports = FREE_PORTS, dataDir, ...options } = {}) {
   const folder = dataDir ? undefined : scratchFolder();
@@ -33,5 +33,6 @@ export async function startDemo({ args = [], ports = FREE_PORTS, dataDir, ...opt
   }
   admin.url = /Open (\S+)/.exec(output.stdout)[1];
   const brokerUrl = /MQTT broker +(\S+)/.exec(output.stdout)[1];
-  return Object.assign(admin, { brokerUrl, output, process: child, stop });
+  const webUrl = /Web page +(\S+)/.exec(output.stdout)[1];
+  return Object.assign(admin, { brokerUrl, webUrl, output, process: child, stop });
 }

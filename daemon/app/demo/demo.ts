@@ -1,57 +1,53 @@
 import { hasCode } from '../../base/errors.js';
-import type { Config } from '../../config/settings.js';
+import { silentLog } from '../../base/log.js';
 import { startDaemon } from '../daemon.js';
-import { type DemoConfig, type DemoOptions, loadDemoConfig } from './config.js';
+import { serveWeb } from '../web/server.js';
+import { type DemoOptions, loadDemoConfig } from './config.js';
 import { connectionVariables } from './flows.js';
-import { DEFAULT_PORT } from './listen.js';
-import { loadNodeRed, type RunningNodeRed, startNodeRed } from './node-red.js';
+import { DEFAULT_PORT, loadNodeRed, startNodeRed } from './node-red.js';
 
 /** How long what a user's flow has left running may keep the process alive after the stop. */
-const LINGER = 1000;
+const LINGER_MS = 1000;
 
 export async function runDemo(options: DemoOptions, stop: Promise<void>): Promise<void> {
-  const config = await loadDemoConfig(options);
+  const { daemon: config, web, nodeRedPort, userDir, simulated } = await loadDemoConfig(options);
   const RED = loadNodeRed();
-  const daemon = await startOnFreePort(config.daemon);
+  const daemon = await onFreePort(config.listen.port === undefined, (anyPort) =>
+    startDaemon({ ...config, listen: { ...config.listen, ...anyPort } }),
+  );
+  let page;
   try {
-    Object.assign(process.env, connectionVariables(config.daemon, daemon.brokerUrl));
-    const nodeRed = await startNodeRed(RED, config.userDir, config.nodeRedPort);
-    console.log(welcome(config, nodeRed, daemon));
-    await Promise.race([stop, daemon.ended]).finally(() => nodeRed.stop());
-  } finally {
-    await daemon.stop();
-    setTimeout(() => process.exit(), LINGER).unref();
-  }
-}
+    const broker = { ...config.mqtt, url: daemon.brokerUrl, bridge: config.name };
+    page = web && (await onFreePort(true, (anyPort) => serveWeb({ ...web, ...anyPort }, broker, silentLog)));
+    Object.assign(process.env, connectionVariables(config, daemon.brokerUrl));
+    const nodeRed = await onFreePort(nodeRedPort === undefined, (anyPort) =>
+      startNodeRed(RED, userDir, anyPort?.port ?? nodeRedPort ?? DEFAULT_PORT),
+    );
+    console.log(`
+  Open ${nodeRed.url}${nodeRed.note}
+  and ${simulated ? 'click a simulated tag in the NFC sidebar to place it on the reader' : 'hold a tag to the reader'}.
 
-async function startOnFreePort(config: Config) {
-  try {
-    return { ...(await startDaemon(config)), moved: false };
-  } catch (error) {
-    const taken = hasCode(error, 'BAD_REQUEST') && error.details.reason === 'port-taken';
-    if (!taken || config.listen.port !== undefined) throw error;
-    return { ...(await startDaemon({ ...config, listen: { ...config.listen, port: 0 } })), moved: true };
-  }
-}
-
-function welcome(
-  config: DemoConfig,
-  nodeRed: RunningNodeRed,
-  daemon: { brokerUrl: string; moved: boolean },
-): string {
-  const note = (moved: boolean) => (moved ? '  (its usual port is taken)' : '');
-  const nodeRedMoved = config.nodeRedPort === undefined && nodeRed.port !== DEFAULT_PORT;
-  const firstStep = config.simulated
-    ? 'click a simulated tag in the NFC sidebar to place it on the reader'
-    : 'hold a tag to the reader';
-  return `
-  Open ${nodeRed.url}${note(nodeRedMoved)}
-  and ${firstStep}.
-
-  MQTT broker  ${daemon.brokerUrl}${note(daemon.moved)}
-  Bridge       ${config.daemon.name}
-  Your flows   ${config.userDir}
+  Web page     ${page ? `http://${page.authority}/${page.note}` : 'as configured'}
+  MQTT broker  ${daemon.brokerUrl}${daemon.note}
+  Bridge       ${config.name}
+  Your flows   ${userDir}
 
   Ctrl-C stops the demo.
-`;
+`);
+    await Promise.race([stop, daemon.ended]).finally(() => nodeRed.stop());
+  } finally {
+    await page?.close();
+    await daemon.stop();
+    setTimeout(() => process.exit(), LINGER_MS).unref();
+  }
+}
+
+/** Starts a server. If its port is taken, and is not one that the user named, it takes any free one. */
+async function onFreePort<Server>(mayMove: boolean, start: (anyPort?: { port: 0 }) => Promise<Server>) {
+  try {
+    return { ...(await start()), note: '' };
+  } catch (error) {
+    if (!mayMove || !hasCode(error, 'BAD_REQUEST') || error.details.reason !== 'port-taken') throw error;
+    return { ...(await start({ port: 0 })), note: '  (its usual port is taken)' };
+  }
 }

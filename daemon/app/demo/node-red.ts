@@ -7,12 +7,13 @@ import { join } from 'node:path';
 import type { NodeRedApp } from 'node-red';
 import { messageOf, NtagError } from '../../base/errors.js';
 import { GuardedServer } from '../../base/http-server.js';
+import { listen } from '../../base/listen.js';
 import { demoFlows } from './flows.js';
-import { HOST, listen } from './listen.js';
-import { flowFileIn, nodeRedSettings, packageRoot, SIDEBAR_LAYOUT } from './settings.js';
+import { flowFileIn, HOST, nodeRedSettings, packageRoot, SIDEBAR_LAYOUT } from './settings.js';
+
+export const DEFAULT_PORT = 1880;
 
 export interface RunningNodeRed {
-  port: number;
   url: string;
   stop(): Promise<void>;
 }
@@ -34,21 +35,15 @@ export function loadNodeRed(): NodeRedApp {
   return require('node-red') as NodeRedApp;
 }
 
-export async function startNodeRed(
-  RED: NodeRedApp,
-  userDir: string,
-  namedPort?: number,
-): Promise<RunningNodeRed> {
+export async function startNodeRed(RED: NodeRedApp, userDir: string, port: number): Promise<RunningNodeRed> {
   const server = new GuardedServer();
-  const port = await listen(server, namedPort);
-  const stopListening = () => {
-    server.close();
-    server.closeAllConnections();
-  };
+  const words = { what: 'Node-RED', cure: 'Give another --node-red-port, or 0 for any free one.' };
+  const listening = await listen(server, { host: HOST, port }, words);
+  const url = `http://${listening.authority}/`;
 
   try {
     const isFirstStart = !existsSync(flowFileIn(userDir));
-    RED.init(server, nodeRedSettings(userDir, port));
+    RED.init(server, nodeRedSettings(userDir, Number(new URL(url).port)));
     const [editor, flows] = [RED.httpAdmin, RED.httpNode] as unknown as [Handler, Handler];
     server.on('request', (request, response) => {
       // In a frame of another site, a click could be stolen.
@@ -59,10 +54,10 @@ export async function startNodeRed(
     await reportBrokenNodes(RED);
     if (isFirstStart) await furnish(RED);
   } catch (error) {
-    stopListening();
+    await listening.close();
     throw error;
   }
-  return { port, url: `http://${HOST}:${port}/`, stop: () => RED.stop().finally(stopListening) };
+  return { url, stop: () => RED.stop().finally(() => listening.close()) };
 }
 
 /** Deploys the examples and puts the NFC sidebar first, which opens it. From then on both are the user's. */

@@ -5,7 +5,8 @@ import { fileURLToPath } from 'node:url';
 import writeFileAtomic from 'write-file-atomic';
 import { messageOf, NtagError } from '../../base/errors.js';
 import { terminalText } from '../../base/text.js';
-import { HOST } from './listen.js';
+
+export const HOST = '127.0.0.1';
 
 // Counted from dist/daemon/app/demo, where this file runs.
 export const packageRoot = fileURLToPath(new URL('../../../..', import.meta.url));

@@ -6,7 +6,9 @@ import { stopRequested } from '../../app/stop-request.js';
 export function register(program: Command): void {
   const command = program
     .command('demo')
-    .description('run, plus Node-RED with the example flows; simulated devices unless --reader is given');
+    .description(
+      'run, plus the web page and Node-RED with the example flows; simulated devices unless --reader is given',
+    );
   addRunOptions(command)
     .option('--node-red-port <port>', "Node-RED's port on 127.0.0.1; 0 picks a free one (default: 1880)")
     .action(async (options: DemoOptions) => {
