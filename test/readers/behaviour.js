@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { fromHex, toHex } from '#daemon/base/bytes.js';
+import { pause, systemClock } from '#daemon/base/clock.js';
 import { SimOtherCard, SimTag } from '#daemon/sim/index.js';
-import { until } from '../support/wait.js';
+import { SimNtag424 } from '#daemon/sim/ntag424/tag.js';
 import { ask, never, nextCard, NTAG213_VERSION, ntag213, offline, UID } from './support.js';
 
 const OTHER_UID = '04A1B2C3D4E5F6';
@@ -9,18 +10,30 @@ const OTHER_UID = '04A1B2C3D4E5F6';
 /**
  * What every `Reader` does. Call in a `describe`. `rig()` gives `{reader, field, info, settle?}` with the
  * reader open and the field empty; `settle` waits until the reader knows that the field has been emptied.
+ * Under a virtual clock it also gives `clock` and `run`. `shortAnswers` is `coded`, `inferred` or `hidden`.
  */
-export function behavesAsAReader(rig, { passThrough = true, seesTwo = true } = {}) {
-  let reader, field, info, settle;
-  beforeEach(async () => ({ reader, field, info, settle } = await rig()));
+export function behavesAsAReader(
+  rig,
+  { passThrough = true, seesTwo = true, fastRead = true, shortAnswers = 'coded' } = {},
+) {
+  const NAK = passThrough && shortAnswers === 'coded' ? 'nak 0' : 'nak';
+  const hidden = shortAnswers === 'hidden';
+  let reader, field, info, settle, clock, run;
+  beforeEach(async () => {
+    ({ reader, field, info, settle, clock = systemClock, run = (promise) => promise } = await rig());
+  });
   afterEach(async () => {
     field.lift();
-    await settle?.();
+    if (clock === systemClock) await settle?.();
   });
+  const it = (name, test) => globalThis.it(name, () => run(test()));
 
   async function tap(tag = ntag213()) {
     field.place(tag);
     assert.equal((await nextCard(reader)).uid, tag.uidHex);
+    // As every tap starts. The first commands show the driver who minds the CRCs.
+    for (let tries = 0; passThrough && tries < 4; tries++)
+      if ((await ask(reader, '60')).length < 16) await reader.select(tag.uid);
     return tag;
   }
 
@@ -29,7 +42,7 @@ export function behavesAsAReader(rig, { passThrough = true, seesTwo = true } = {
     assert.equal(await reader.select(fromHex(UID)), false);
     const stop = new AbortController();
     const waiting = reader.waitForCard(stop.signal);
-    setTimeout(() => stop.abort(), 20);
+    clock.after(20, () => stop.abort());
     assert.equal(await waiting, undefined);
   });
 
@@ -39,15 +52,16 @@ export function behavesAsAReader(rig, { passThrough = true, seesTwo = true } = {
     assert.deepEqual(await waiting, { uid: UID, sak: 0 });
     assert.equal(info.passThrough, passThrough);
     assert.equal(await ask(reader, '3003'), 'E11012000103A00C340300FE00000000');
-    assert.equal(await ask(reader, 'A206DE00BE00'), 'ack');
+    assert.equal(await ask(reader, 'A206DE00BE00'), hidden ? 'garbled' : 'ack');
+    assert.equal(info.writeAck, !hidden);
     assert.equal(tag.peek(6), 'DE00BE00');
   });
 
   it('tells a refusal, and selects the tag again after it', async () => {
     await tap();
-    assert.equal(await ask(reader, '302D'), passThrough ? 'nak 0' : 'nak');
+    assert.equal(await ask(reader, '302D'), NAK);
     assert.equal(await reader.select(fromHex(UID)), true);
-    assert.equal(await ask(reader, 'A20000000000'), passThrough ? 'nak 0' : 'nak');
+    assert.equal(await ask(reader, 'A20000000000'), NAK);
     assert.equal(await reader.select(fromHex(OTHER_UID)), false);
     assert.equal(await reader.select(fromHex(UID)), true);
     assert.match(await ask(reader, '3004'), /^0103A00C/);
@@ -65,8 +79,9 @@ export function behavesAsAReader(rig, { passThrough = true, seesTwo = true } = {
   it('notices that a tag has left, and finds the next', async () => {
     await tap();
     field.lift();
-    assert.match(await ask(reader, '3004'), /^(silence|garbled)$/);
-    await until(async () => !(await reader.look()));
+    // A refusal without a code is to be believed only if the tag can still be selected.
+    assert.match(await ask(reader, '3004'), hidden ? /^nak$/ : /^(silence|garbled)$/);
+    while (await reader.look()) await pause(clock, 20);
     await settle?.();
     await tap(ntag213({ uid: OTHER_UID }));
     assert.match(await ask(reader, '3000'), /^04A1B2..C3D4E5F6/);
@@ -86,25 +101,46 @@ export function behavesAsAReader(rig, { passThrough = true, seesTwo = true } = {
     }
   });
 
+  it('exchanges APDUs with an ISO 14443-4 card, and keeps it in sight until it leaves', async () => {
+    const card = field.place(new SimNtag424());
+    assert.deepEqual(await nextCard(reader), { uid: card.uidHex, sak: 0x20 });
+    const { powerUps } = card;
+    // NT4H2421Gx: the NDEF application's name, and a file that is not there.
+    for (const [apdu, status] of [
+      ['00A4040007D276000085010100', '9000'],
+      ['00A4000C02E1FF', '6A82'],
+    ]) {
+      assert.equal(toHex(await reader.exchangeApdu(fromHex(apdu))), status);
+      assert.equal(toHex((await reader.look()).uid), card.uidHex);
+      assert.equal(await reader.select(card.uid), true);
+    }
+    assert.deepEqual([card.apdus.length, card.powerUps], [2, powerUps]);
+    field.lift();
+    assert.equal(await reader.exchangeApdu(fromHex('9060000000')), undefined);
+    while (await reader.look()) await pause(clock, 20);
+  });
+
   if (passThrough) {
     it('passes any command through, up to its longest FAST_READ', async () => {
       const tag = await tap(new SimTag({ chip: 'NTAG216' }).poke(4, '0123456789ABCDEF'.repeat(32)));
       const last = toHex([3 + info.maxReadPages]);
       assert.equal(await ask(reader, '60'), '0004040201001303');
+      if (info.maxReadPages === 0) return;
+      if (!fastRead) return assert.equal(await ask(reader, '3A0404'), 'garbled');
       assert.equal(await ask(reader, `3A04${last}`), tag.peek(4, info.maxReadPages));
       await assert.rejects(reader.exchange(new Uint8Array(241)), { code: 'BAD_REQUEST' });
     });
 
     it('sends a password once, and ends the authentication by selecting', async () => {
       const tag = await tap(ntag213().poke(0x29, '04000004 80000000 11223344 AABB0000'));
-      assert.match(await ask(reader, '1B00000000'), /^nak [04]$/);
+      assert.match(await ask(reader, '1B00000000'), hidden ? /^silence$/ : new RegExp(`^${NAK}$`));
       assert.equal(tag.wrongPasswords, 1);
       for (const selectAgain of [() => reader.select(tag.uid), () => reader.look()]) {
         assert.ok(await reader.select(tag.uid));
         assert.equal(await ask(reader, '1B11223344'), 'AABB');
         assert.match(await ask(reader, '3004'), /^0103A00C/);
         assert.ok(await selectAgain());
-        assert.equal(await ask(reader, '3004'), 'nak 0');
+        assert.equal(await ask(reader, '3004'), NAK);
       }
     });
 
@@ -114,8 +150,8 @@ export function behavesAsAReader(rig, { passThrough = true, seesTwo = true } = {
       field.faults.inject({ fault: 'damageAnswer' });
       assert.equal(await ask(reader, '60'), 'garbled');
       field.faults.inject({ fault: 'dropAnswer' });
-      assert.equal(await ask(reader, '60'), 'silence');
-      assert.equal(await ask(reader, '302D'), 'nak 0');
+      assert.equal(await ask(reader, '60'), hidden ? 'garbled' : 'silence');
+      assert.equal(await ask(reader, '302D'), NAK);
       assert.ok(await reader.select(tag.uid));
       assert.equal(await ask(reader, '60'), NTAG213_VERSION);
       assert.equal(tag.powerUps, powerUps);

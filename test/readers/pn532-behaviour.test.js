@@ -16,7 +16,6 @@ const onPty = (query) => async (open) => {
 };
 
 const LINKS = {
-  'in memory': (openPort) => ({ url: 'sim:', openPort, close: () => undefined }),
   'over TCP': (open) => serve(open),
   'on a serial port': onPty(''),
   'on a serial port at 921600 baud': onPty('?baud=921600'),
@@ -30,7 +29,7 @@ for (const [name, connect] of Object.entries(LINKS)) {
     async function rig() {
       const field = new SimField();
       const link = await connect(new SimPn532(field, { clock }).open);
-      const reader = createReader(link.url, { clock, log, openPort: link.openPort });
+      const reader = createReader(link.url, { clock, log });
       await stopLater({ stop: () => reader.close().then(link.close) });
       return { field, link, reader };
     }

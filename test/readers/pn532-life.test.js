@@ -62,15 +62,10 @@ describe("a PN532's life", () => {
     }
   });
 
-  it('works with a chip that insists on a postamble of 00, or knows no echo', async () => {
-    const unknown = encodeFrame([0xf0]);
-    const quirks = [
-      (bytes) => (bytes.at(-1) === 0 ? bytes : new Uint8Array()),
-      (bytes) => (bytes[5] === 0xd4 && bytes[6] === 0x00 ? unknown : bytes),
-    ];
-    for (const quirk of quirks) {
-      const wrap = (port) => ({ ...port, write: (bytes) => port.write(quirk(bytes)) });
-      const { cable, openWith, ask } = virtualPn532({ wrap });
+  it('recovers an answer from a chip that insists on a postamble of 00, or knows no echo', async () => {
+    const strict = (port) => ({ ...port, write: (bytes) => bytes.at(-1) === 0 && port.write(bytes) });
+    for (const quirks of [{ wrap: strict }, { diagnose: 'refused' }, { diagnose: 'silent' }]) {
+      const { cable, openWith, ask } = virtualPn532(quirks);
       await openWith(ntag213());
       cable.toHost.flipByte(14);
       assert.equal(await ask('60'), NTAG213_VERSION);
@@ -78,12 +73,7 @@ describe("a PN532's life", () => {
   });
 
   it('works with a chip that always adds the CRC to a command, and stops trying otherwise', async () => {
-    const receiveOnly = encodeFrame(fromHex('08630300'));
-    const wrap = (port) => ({
-      ...port,
-      write: (bytes) => port.write(bytes[6] === 0x08 ? receiveOnly : bytes),
-    });
-    const { pn532, field, clock, reader, run } = virtualPn532({ wrap });
+    const { pn532, field, clock, reader, run } = virtualPn532({ registers: 'receiveOnly' });
     const { events, stop } = await startStation(reader, clock);
     for (let taps = 0; taps < 4; taps++) {
       field.place(ntag213());

@@ -1,8 +1,10 @@
 import { fromHex, toHex } from '#daemon/base/bytes.js';
-import { systemClock } from '#daemon/base/clock.js';
+import { pause, systemClock } from '#daemon/base/clock.js';
 import { silentLog } from '#daemon/base/log.js';
+import { PcscReader } from '#daemon/readers/pcsc/reader.js';
+import { Terminal } from '#daemon/readers/pcsc/terminal.js';
 import { Pn532Reader } from '#daemon/readers/pn532/reader.js';
-import { SimField, SimPn532, SimTag } from '#daemon/sim/index.js';
+import { SimField, SimPcscReader, SimPn532, SimTag } from '#daemon/sim/index.js';
 import { stationWithDrivers } from '#daemon/app/station.js';
 import { AttemptLedger } from '#daemon/store/attempts.js';
 import { VirtualClock } from '../support/virtual-clock.js';
@@ -27,19 +29,78 @@ export async function nextCard(reader) {
   throw new Error('The reader found no card.');
 }
 
+/** A log that keeps its lines, as `{level, msg, ...fields}`. */
+export function recordingLog() {
+  const lines = [];
+  const log = { lines, child: () => log };
+  for (const level of ['trace', 'debug', 'info', 'warn', 'error'])
+    log[level] = (fields, msg) => lines.push({ level, msg, ...fields });
+  return log;
+}
+
 /** The driver and a simulated PN532, joined in memory under a virtual clock. `wrap` may alter the port. */
-export function virtualPn532({ baudRate, wrap = (port) => port, log = silentLog, ...chipOptions } = {}) {
+export function virtualPn532({ baudRate, compat, wrap = (port) => port, log = silentLog, ...quirks } = {}) {
   const clock = new VirtualClock();
   const field = new SimField();
-  const pn532 = new SimPn532(field, { clock, ...chipOptions });
-  const open = async (listener) => wrap(await pn532.open(listener));
-  const reader = new Pn532Reader(open, { clock, log, baudRate });
+  const pn532 = new SimPn532(field, { clock, ...quirks });
+  const open = async (listener) => wrap(await pn532.open(listener), listener);
+  const reader = new Pn532Reader(open, { clock, log, baudRate, compat });
+  return { ...virtualRig(reader, field, clock), pn532, cable: pn532.cable };
+}
+
+/** As an ACR122U does. */
+const POLL_MS = 280;
+
+/** A simulated PC/SC reader with no service in between. It learns of cards only by the reader's own polling. */
+class DirectTerminal extends Terminal {
+  name = 'Virtual PCD';
+  #cancel;
+
+  constructor(device, respond, clock, trace) {
+    super('', clock, trace);
+    Object.assign(this, { device, respond });
+  }
+
+  async open() {
+    if (this.device.poll() || !this.atr) this.atr = this.device.atr;
+    this.changed();
+    this.#cancel = this.clock.after(POLL_MS, () => this.open());
+  }
+
+  close() {
+    this.#cancel?.();
+    return super.close();
+  }
+
+  async ask({ op, apdu }) {
+    await pause(this.clock, 2);
+    if (this.failure) throw this.failure;
+    if (op === 'reset') this.atr = this.device.powerOn() && this.atr;
+    if (!this.atr) return { error: 'No smart card inserted.(0x8010000c)' };
+    const bytes = op === 'transmit' ? (this.respond?.(apdu) ?? this.device.apdu(apdu)) : new Uint8Array(2);
+    return bytes.length < 2 ? { error: 'an empty response' } : { bytes };
+  }
+}
+
+/** The same for a PC/SC reader. `respond` may answer an APDU in its place. */
+export function virtualPcsc({ compat, respond, log = silentLog, ...options }) {
+  const clock = new VirtualClock();
+  const field = new SimField();
+  const device = new SimPcscReader(field, options);
+  const createTerminal = (trace) => new DirectTerminal(device, respond, clock, trace);
+  const reader = new PcscReader('', { clock, log, compat, createTerminal });
+  async function settle() {
+    await reader.look().catch(() => undefined);
+    await pause(clock, 2 * POLL_MS);
+  }
+  return { ...virtualRig(reader, field, clock), device, settle };
+}
+
+function virtualRig(reader, field, clock) {
   const run = (promise) => clock.run(promise);
   return {
     clock,
     field,
-    pn532,
-    cable: pn532.cable,
     reader,
     run,
     ask: (hex) => run(ask(reader, hex)),

@@ -1,33 +1,53 @@
+import { version } from '../../app/version.js';
 import { messageOf } from '../../base/errors.js';
 import { terminalJson, terminalText } from '../../base/text.js';
 import { loadConfig } from '../../config/load.js';
 import type { Config, RunOptions } from '../../config/settings.js';
 import { checkBroker } from './broker.js';
-import { checkDataDirectory } from './data-directory.js';
 import { checkDevices } from './devices.js';
-import { isProblem, ok, problem, warning, type Finding } from './finding.js';
+import { checkDataDirectory, checkSecretFiles } from './files.js';
+import { foundBy, isProblem, ok, problem, warning, type Finding } from './finding.js';
 import { checkMachine } from './machine.js';
 
 const MARKS = { ok: 'ok     ', warning: 'warning', problem: 'PROBLEM' };
 
-export async function runDoctor({ json, ...options }: RunOptions & { json?: boolean }): Promise<void> {
+export interface DoctorOptions extends RunOptions {
+  json?: boolean;
+  tag?: boolean;
+  /** How long `tag` waits at each reader, in milliseconds. */
+  timeout?: number;
+}
+
+export async function runDoctor({ json, tag, timeout = 30_000, ...options }: DoctorOptions): Promise<void> {
   const findings = await checkMachine();
   try {
-    findings.push(...(await checkSetUp(await loadConfig(options))));
+    const loaded = await loadConfig(options);
+    // Only a user who asks for detail gets a log between the findings.
+    const verbose = ['trace', 'debug'].includes(loaded.log.level);
+    const config: Config = verbose ? loaded : { ...loaded, log: { ...loaded.log, level: 'silent' } };
+    findings.push(...(await checkSetUp(config, options.config ?? process.env.NTAG2MQTT_CONFIG)));
+    if (tag) findings.push(...(await checkTags(config, findings, timeout)));
   } catch (error) {
     findings.push({ check: 'config', ...problem(messageOf(error)) });
   }
 
   const problems = findings.filter(isProblem);
-  console.log(json ? terminalJson({ ok: problems.length === 0, findings }, 2) : describe(findings));
+  const system = {
+    ntag2mqtt: version,
+    node: process.version,
+    platform: process.platform,
+    arch: process.arch,
+  };
+  console.log(json ? terminalJson({ ok: problems.length === 0, system, findings }, 2) : describe(findings));
   if (problems.length > 0) process.exitCode = problems.some(({ check }) => check === 'config') ? 2 : 1;
 }
 
-async function checkSetUp(config: Config): Promise<Finding[]> {
-  const [devices, broker, dataDirectory] = await Promise.all([
+async function checkSetUp(config: Config, configFile: string | undefined): Promise<Finding[]> {
+  const [devices, broker, dataDirectory, secretFiles] = await Promise.all([
     checkDevices(config),
     checkBroker(config),
     checkDataDirectory(config.dataDir),
+    checkSecretFiles(configFile),
   ]);
   const settings =
     devices.length > 0
@@ -36,11 +56,29 @@ async function checkSetUp(config: Config): Promise<Finding[]> {
           'No device is named, so none was tried. Give --reader, --field-detect or --config, as for "run".',
         );
   return [
-    { check: 'config', ...settings },
+    ...foundBy('config', [settings, ...secretFiles]),
     ...devices,
-    { check: 'broker', ...broker },
-    { check: 'data-dir', ...dataDirectory },
+    ...foundBy('broker', [broker].flat()),
+    ...foundBy('data-dir', [dataDirectory]),
   ];
+}
+
+/** One reader after another, leaving out those that have failed already. */
+async function checkTags(config: Config, earlier: Finding[], timeout: number): Promise<Finding[]> {
+  if (config.readers.length === 0)
+    return foundBy('config', [problem('--tag needs a reader. Give --reader or --config.')]);
+  const { checkTag } = await import('./tag.js');
+  const findings: Finding[] = [];
+  for (const reader of config.readers) {
+    const { name } = reader;
+    const known = earlier.filter((found) => found.check === 'reader' && found.name === name);
+    if (known.some(isProblem)) continue;
+    if (process.stderr.isTTY) console.error(`Hold a tag on reader "${name}". Nothing will be written.`);
+    const verdicts = await checkTag(config, reader, timeout);
+    const news = verdicts.filter(({ message }) => !known.some((found) => found.message === message));
+    findings.push(...foundBy('tag', news, name));
+  }
+  return findings;
 }
 
 function describe(findings: Finding[]): string {

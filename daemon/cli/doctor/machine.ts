@@ -3,7 +3,7 @@ import { readdir, readlink } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { listSerialPorts, readAttribute } from '../../link/list.js';
 import { findMissingPart } from '../../readers/pcsc/errors.js';
-import { ok, problem, warning, type Finding } from './finding.js';
+import { foundBy, ok, problem, warning, type Finding } from './finding.js';
 
 const ACS_VENDOR = '072f';
 
@@ -18,10 +18,7 @@ export async function checkMachine(root = '/'): Promise<Finding[]> {
     return ok(message);
   });
   if (ports.length === 0) ports.push(ok('None found.'));
-  return [
-    ...ports.map((verdict) => ({ check: 'serial-ports' as const, ...verdict })),
-    ...(await checkUsbReaders(root)),
-  ];
+  return [...foundBy('serial-ports', ports), ...(await checkUsbReaders(root))];
 }
 
 async function checkUsbReaders(root: string): Promise<Finding[]> {

@@ -37,7 +37,7 @@ async function checkAccess({ path, device, root }: Subject): Promise<Verdict | u
   } catch (error) {
     const groups = (await readAttribute(join(root, 'etc/group'))) ?? '';
     const group = new RegExp(`^([^:\\n]+):[^:\\n]*:${stats.gid}:`, 'm').exec(groups)?.[1];
-    // Joining the group root would be a cure worse than the trouble.
+    // Nobody should be told to join the group root.
     return problem(explainSerialFailure(path, messageOf(error), stats.gid === 0 ? undefined : group));
   }
 }
@@ -75,9 +75,9 @@ async function checkConsole({ path, device, root }: Subject): Promise<Verdict | 
 
 async function checkLatency({ path, device, root }: Subject): Promise<Verdict | undefined> {
   const file = `/sys/bus/usb-serial/devices/${basename(device)}/latency_timer`;
-  const ms = Number((await readAttribute(join(root, file))) ?? 0);
-  if (ms <= 1) return undefined;
+  const latencyMs = Number((await readAttribute(join(root, file))) ?? 0);
+  if (latencyMs <= 1) return undefined;
   return warning(
-    `The FTDI adapter at ${path} holds each answer back for up to ${ms} ms. Run: echo 1 | sudo tee ${file}`,
+    `The FTDI adapter at ${path} holds each answer back for up to ${latencyMs} ms. Run: echo 1 | sudo tee ${file}`,
   );
 }

@@ -67,7 +67,7 @@ async function findChip(channel: FrameChannel, likeliest: number, abilities: Abi
   let dtrOff = false;
   for (let turn = 0; clock.elapsed() < deadline; turn++) {
     // The PN532Killer's own tools open its port with DTR and RTS off (go-pn532's notes).
-    if (turn === rates.length && !heardAnything) dtrOff = (await port.dropDtrAndRts?.()) ?? false;
+    if (turn === rates.length) dtrOff = (await port.dropDtrAndRts?.()) ?? false;
     await channel.setBaudRate(rates[turn % rates.length] ?? likeliest);
     if (await ask(channel, NORMAL_MODE, { waking: true })) {
       if (dtrOff && turn < 2 * rates.length) abilities.learn('needsDtrOff');
