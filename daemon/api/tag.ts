@@ -16,7 +16,7 @@ export type ChipName = Static<typeof ChipName>;
  * a program for the other chips compiles. One that may meet an NTAG424 looks at `chip` first.
  */
 export function NotOnNtag424<Field extends TSchema>(field: Field): Field {
-  return Type.Optional(field) as unknown as Field;
+  return Type.Optional(field);
 }
 
 export const Originality = Type.Enum(['genuine', 'invalid', 'unknown'], {

@@ -16,7 +16,7 @@ const LOOKS = 5;
 export async function diagnose(
   commands: TagCommands,
   reader: Reader,
-  { model, workarounds = [] }: ReaderInfo,
+  { model, workarounds }: ReaderInfo,
   card: Card,
 ): Promise<Diagnosis> {
   const trials: Record<string, () => Promise<string>> = {
