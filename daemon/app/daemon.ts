@@ -18,6 +18,8 @@ import { version } from './version.js';
 export interface Daemon {
   /** Without credentials. */
   brokerUrl: string;
+  /** Where the web page is, if it is on. */
+  webUrl?: string;
   /** Resolves after `stop`. Rejects, once all has stopped, if another daemon turns out to have the name. */
   ended: Promise<void>;
   /** A write in progress finishes, and every waiting command gets a result. */
@@ -40,14 +42,14 @@ export async function startDaemon(config: Config, log: Log = createLog(config.lo
   const undoAll = async () => {
     for (const undo of steps.reverse()) await undo();
   };
-  const { bridge, brokerUrl } = await start(config, log, (undo) => steps.push(undo)).catch(
+  const { bridge, ...urls } = await start(config, log, (undo) => steps.push(undo)).catch(
     async (error: unknown) => {
       await undoAll();
       throw error;
     },
   );
   log.info(
-    { bridge: config.name, version, broker: redactUrl(brokerUrl), dataDir: config.dataDir },
+    { bridge: config.name, version, broker: redactUrl(urls.brokerUrl), dataDir: config.dataDir },
     'Started.',
   );
 
@@ -64,14 +66,14 @@ export async function startDaemon(config: Config, log: Log = createLog(config.lo
     end();
     return stopped;
   };
-  return { brokerUrl, ended, stop };
+  return { ...urls, ended, stop };
 }
 
 async function start(
   config: Config,
   log: Log,
   onStop: OnStop,
-): Promise<{ bridge: Bridge; brokerUrl: string }> {
+): Promise<{ bridge: Bridge; brokerUrl: string; webUrl?: string }> {
   const { name, keys, originalityKeys, mqtt, homeAssistant } = config;
   const directory = await DataDirectory.open(config.dataDir, clock, log);
   onStop(() => directory.close());
@@ -110,7 +112,11 @@ async function start(
   }
   onStop(() => bridge.stop());
   await bridge.start();
-  return { bridge, brokerUrl };
+  if (!config.web) return { bridge, brokerUrl };
+  const { serveWeb } = await import('./web/server.js');
+  const web = await serveWeb(config.web, { ...mqtt, url: brokerUrl, bridge: name }, log);
+  onStop(() => web.close());
+  return { bridge, brokerUrl, webUrl: `http://${web.authority}/` };
 }
 
 function openRegistry({ name, keys, tags }: Config, directory: DataDirectory, log: Log): Promise<Registry> {

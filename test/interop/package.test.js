@@ -46,7 +46,7 @@ describe('the package', function () {
 
   it('holds only what runs, and nothing of an earlier build', () => {
     const wanted =
-      /^(package\.json|(README|CONTRIBUTING)\.md|LICENSE|(docs|examples|firmware|schemas)\/.*|dist\/(daemon|nodes)\/.*\.(js|d\.ts|html|css|svg))$/;
+      /^(package\.json|(README|CONTRIBUTING)\.md|LICENSE|(docs|examples|firmware|schemas)\/.*|dist\/(daemon|nodes|views)\/.*\.(js|d\.ts|html|css|svg))$/;
     assert.deepEqual(
       packed.files.filter((file) => !wanted.test(file)),
       [],

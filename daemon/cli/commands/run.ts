@@ -44,7 +44,7 @@ async function run(options: RunOptions, env = process.env): Promise<void> {
       import('../../app/daemon.js'),
     ]);
     const daemon = await startDaemon(config);
-    tellParent({ ready: { brokerUrl: daemon.brokerUrl, bridge: config.name } });
+    tellParent({ ready: { brokerUrl: daemon.brokerUrl, bridge: config.name, webUrl: daemon.webUrl } });
     await Promise.race([stop, daemon.ended]);
     await daemon.stop();
   } finally {
