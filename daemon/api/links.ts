@@ -10,12 +10,15 @@ const HOST_AND_PORT =
 
 /** Trims a link and encodes its spaces. Every link is written this way. */
 export function normalLink(link: string): string {
-  const characters = Array.from(link);
-  const isVisible = (character: string) => !BLANK.test(character);
-  const trimmed = characters.slice(characters.findIndex(isVisible), characters.findLastIndex(isVisible) + 1);
-  return (trimmed.join('') || link)
+  return (trimInvisible(link) || link)
     .replace(NUMBER, (number) => number.replace(/[\p{Zs}\p{Cf}]/gu, ''))
     .replace(/\p{Z}/gu, encodeURIComponent);
+}
+
+export function trimInvisible(text: string): string {
+  const characters = Array.from(text);
+  const isVisible = (character: string) => !BLANK.test(character);
+  return characters.slice(characters.findIndex(isVisible), characters.findLastIndex(isVisible) + 1).join('');
 }
 
 /** Whether a phone could open the link. The scheme's syntax is that of RFC 3986. */

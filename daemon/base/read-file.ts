@@ -1,7 +1,6 @@
 // Files that a user names: their bytes, up to a limit, and their text, in whatever encoding it was saved.
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import type { Readable } from 'node:stream';
 import { messageOf, NtagError } from './errors.js';
 import { markedEncoding, strictText, type Unicode } from './text.js';
 
@@ -19,7 +18,11 @@ const REASONS: Record<string, string> = {
  * All of a file or a pipe. It gives up at the limit, so an endless one fills no memory.
  * Throws BAD_REQUEST: "Cannot read <name>: <the cause>."
  */
-export function readFileUpTo(source: string | typeof STANDARD_INPUT, maxBytes: number, name?: string): Buffer {
+export function readFileUpTo(
+  source: string | typeof STANDARD_INPUT,
+  maxBytes: number,
+  name?: string,
+): Buffer {
   try {
     return source === STANDARD_INPUT ? readToEnd(source, maxBytes) : readPath(source, maxBytes);
   } catch (error) {
@@ -42,12 +45,12 @@ function readPath(path: string, maxBytes: number): Buffer {
 }
 
 function readToEnd(descriptor: number, maxBytes: number): Buffer {
-  // The system gives this memory only as it is filled.
-  const bytes = Buffer.allocUnsafeSlow(maxBytes + 1);
-  for (let size = 0; size <= maxBytes; ) {
+  const [chunk, chunks] = [Buffer.allocUnsafe(64 * KIB), [] as Buffer[]];
+  for (let size = 0; size <= maxBytes;) {
     try {
-      const count = readSync(descriptor, bytes, size, bytes.length - size, null);
-      if (count === 0) return Buffer.from(bytes.subarray(0, size));
+      const count = readSync(descriptor, chunk);
+      if (count === 0) return Buffer.concat(chunks);
+      chunks.push(Buffer.from(chunk.subarray(0, count)));
       size += count;
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
@@ -65,7 +68,11 @@ function tooLarge(maxBytes: number): Error {
 
 /** How `decodeText` reads these bytes. Only `windows-1252` is a guess: it is what is left when UTF-8 fails. */
 export function detectEncoding(bytes: Uint8Array): Unicode | 'windows-1252' {
-  return markedEncoding(bytes) ?? unmarkedUtf16(bytes) ?? (strictText(bytes) === undefined ? 'windows-1252' : 'utf-8');
+  return (
+    markedEncoding(bytes) ??
+    unmarkedUtf16(bytes) ??
+    (strictText(bytes) === undefined ? 'windows-1252' : 'utf-8')
+  );
 }
 
 export function isText(bytes: Uint8Array): boolean {
@@ -88,35 +95,17 @@ export function codePages(): typeof import('iconv-lite') {
 
 function fileText(bytes: Uint8Array): string | undefined {
   const encoding = detectEncoding(bytes);
-  const text = encoding === 'windows-1252' ? codePages().decode(bytes, encoding) : strictText(bytes, encoding);
+  const text =
+    encoding === 'windows-1252' ? codePages().decode(bytes, encoding) : strictText(bytes, encoding);
   return text?.includes('\0') ? undefined : text;
 }
 
 /** Latin letters, digits and punctuation put a zero in every other byte of UTF-16; other text has none. */
 function unmarkedUtf16(bytes: Uint8Array): Unicode | undefined {
   const start = bytes.subarray(0, 1024);
-  const zerosAt = (parity: number) => start.filter((byte, index) => byte === 0 && index % 2 === parity).length;
+  const zerosAt = (parity: number) =>
+    start.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (bytes.length % 2 === 1 || Math.max(even, odd) <= start.length / 16) return undefined;
   return odd > even ? 'utf-16le' : 'utf-16be';
-}
-
-/** All of a file or a pipe that the user named. It gives up at the limit, so an endless one fills no memory. */
-export async function readUpTo(stream: Readable, mebibytes: number, name: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of stream as AsyncIterable<Buffer>) {
-      size += chunk.length;
-      if (size > mebibytes * 1024 * 1024) throw new Error(`it is over the limit of ${mebibytes} MiB`);
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-    throw new NtagError(
-      'BAD_REQUEST',
-      `Cannot read ${name}: ${isMissing ? 'there is no such file' : messageOf(error)}.`,
-    );
-  }
-  return Buffer.concat(chunks);
 }

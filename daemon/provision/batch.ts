@@ -1,22 +1,38 @@
 // A table and a recipe, checked and turned into one message a row.
 import { createHash } from 'node:crypto';
 import { toHex } from '../base/bytes.js';
-import { hasCode, NtagError } from '../base/errors.js';
+import { hasCode } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
-import { encodeMessage } from '../ndef/message.js';
-import { MIRROR_PLACEHOLDER } from '../ntag/placeholders.js';
+import { encodeMessage, encodeVerbatim } from '../ndef/message.js';
+import { unguard } from './cells.js';
 import { checkFit } from './fit.js';
-import { DEFAULT_TEMPLATES, type Recipe } from './recipe.js';
-import { columnKey, readTable, type Row, type Table } from './table.js';
-import { columnsOf, fill, literalsOf } from './template.js';
+import { DEFAULT_TEMPLATES, PLACEHOLDER, type Recipe } from './recipe.js';
+import { type Cells, rowRecords, rowRecordsOfVersion01 } from './row-records.js';
+import {
+  badTable,
+  columnIndex,
+  columnKey,
+  firstOf,
+  outcomeIndex,
+  readTable,
+  type Row,
+  type Table,
+  type TableSource,
+} from './table.js';
+import { type ListFields, rowListFields } from './tag-list.js';
+import { columnsOf, literalsOf, textsOf } from './template.js';
 
 export interface Item extends Row {
   /** From 1, counting neither the header nor blank lines. */
   row: number;
+  /** What a person knows the row by: its name, or the cells of its message. It holds no password. */
+  label: string;
   records: NdefRecord[];
   bytes: number;
-  /** Of all that the row does to a tag, and of nothing else: saving the CSV another way leaves it the same. */
+  /** Of all that the row does to a tag, and of nothing else: saving the table another way leaves it the same. */
   digest: string;
+  /** Its tag's entry in the list of named tags, if the batch makes one. */
+  listed?: ListFields;
 }
 
 export interface Batch {
@@ -24,85 +40,171 @@ export interface Batch {
   columns: string[];
   items: Item[];
   digest: string;
+  /** What is probably a mistake, though it can be written. */
+  notes: string[];
+  /** A column holds passwords, so an export must be a private file. */
+  secret: boolean;
 }
 
-const FAULTS_SHOWN = 10;
+const SECRET_COLUMN = /pass|pwd|psk|secret|token|key$|^pin|kennwort/;
+const LABEL_LENGTH = 60;
 
-/** Throws `BAD_REQUEST` naming the rows that are wrong, so that no tag is touched before all are right. */
-export function prepareBatch(source: string | Table, recipe: Recipe): Batch {
+/**
+ * Throws `BAD_REQUEST` naming the rows that are wrong, so that no tag is touched before all are right.
+ * `given` has the digest of each row that the ledger has given to a tag.
+ */
+export function prepareBatch(
+  source: TableSource,
+  recipe: Recipe,
+  given: ReadonlyMap<number, string> = new Map(),
+): Batch {
   const templates = recipe.records ? [recipe.records] : DEFAULT_TEMPLATES;
-  const table = typeof source === 'string' ? readTable(source, templates.map(neededColumns)) : source;
-  const keys = table.columns.map(columnKey);
-  const [template = []] = templates.filter((choice) =>
-    columnsOf(choice).every((name) => keys.includes(columnKey(name))),
+  const table = readTable(
+    source,
+    templates.map((template) => neededColumns(template, recipe)),
   );
-  if (table.rows.length === 0) throw badBatch('There are no rows below the header.');
-  checkColumns(template.length > 0 ? template : (templates[0] ?? []), keys, recipe);
+  const hasColumns = (template: unknown[]) =>
+    columnsOf(template).every((name) => columnIndex(table, name) >= 0);
+  const template = templates.find(hasColumns) ?? templates[0] ?? [];
+  // In our own export, the discarded tags follow the rows.
+  const outcomeAt = outcomeIndex(table);
+  const rows = table.rows.filter(({ cells }) => cells[outcomeAt] !== 'discarded');
+  if (rows.length === 0) throw badTable('There are no rows below the header.');
+  const indexes = findColumns(table, neededColumns(template, recipe));
+  checkPlaceholders(template, table, recipe);
 
-  const faults: string[] = [];
-  const items = table.rows.flatMap((source, index): Item[] => {
-    const cell = (name: string) => source.cells[keys.indexOf(columnKey(name))] ?? '';
+  const passwords = columnsOf(textsOf(template, ['password'])).map(columnKey);
+  const isSecret = (column: string) =>
+    passwords.includes(columnKey(column)) || SECRET_COLUMN.test(columnKey(column));
+  const shown = columnsOf(template).filter((column) => !isSecret(column));
+  const [faults, notes]: [string[], string[]] = [[], []];
+  const items = rows.flatMap((saved, index): Item[] => {
+    const row = index + 1;
+    const about = (remark: string) => `Row ${row} (${saved.place}): ${remark}`;
+    const typed =
+      outcomeAt < 0
+        ? saved
+        : { ...saved, cells: saved.cells.map(unguard), verbatim: saved.verbatim.map(unguard) };
+    const cells = cellsOf(typed, indexes);
     try {
-      const records = fill(template, cell, recipe.mirror);
-      const bytes = checkFit(records, recipe);
-      return [{ ...source, row: index + 1, records, bytes, digest: digestOf(records, recipe) }];
+      const { notices, ...message } =
+        keptMessage(template, cellsOf(saved, indexes), recipe, given.get(row)) ??
+        newMessage(template, cells, recipe);
+      const listed = recipe.listed && rowListFields(recipe.listed, cells);
+      if (typed.cells.some((cell) => cell.includes('\n')))
+        notices.push('A cell holds a line break. If that is not meant, a stray quote has joined rows.');
+      notes.push(...notices.map(about));
+      const label =
+        listed?.name ??
+        shown
+          .map((column) => cells(column).cell)
+          .filter(Boolean)
+          .join(', ');
+      return [{ ...typed, ...message, row, label: shortened(label), ...(listed && { listed }) }];
     } catch (error) {
       if (!hasCode(error, 'BAD_REQUEST', 'TOO_LARGE')) throw error;
-      faults.push(`Row ${index + 1} (${source.place}): ${error.message}`);
+      faults.push(about(error.message));
       return [];
     }
   });
-  if (faults.length > 0) throw badRows(faults, table.rows.length);
-  return { recipe, columns: table.columns, items, digest: hash(items.map(({ digest }) => digest)) };
+  if (faults.length > 0) {
+    throw badTable(
+      [`${faults.length} of ${rows.length} rows cannot be written.`, ...firstOf(faults)].join('\n'),
+      { faults },
+    );
+  }
+  const digest = hash(items.map((item) => item.digest));
+  return {
+    recipe,
+    columns: table.columns,
+    items,
+    digest,
+    notes: firstOf(notes),
+    secret: table.columns.some(isSecret),
+  };
 }
 
-function neededColumns(template: unknown[]): string[] {
-  const columns = columnsOf(template);
+function newMessage(template: unknown[], cells: Cells, recipe: Recipe) {
+  const { records, notices } = rowRecords(template, cells, recipe.mirror);
+  // A made-up id would differ at each run, and nobody would learn which tag has which.
+  if (records.some((record) => record.type === 'homeAssistant' && record.tagId === undefined)) {
+    throw badTable('A homeAssistant record needs its "tagId", such as {{id}}.');
+  }
+  return {
+    records,
+    notices,
+    bytes: checkFit(records, recipe),
+    digest: digestOf(encodeMessage(records), recipe),
+  };
+}
+
+/** A row that version 0.1 gave to a tag keeps that message, though its cells might now give another, or be refused. */
+function keptMessage(
+  template: unknown[],
+  cells: Cells,
+  recipe: Recipe,
+  digest: string | undefined,
+): ReturnType<typeof newMessage> | undefined {
+  if (digest === undefined) return undefined;
+  try {
+    const records = rowRecordsOfVersion01(template, (column) => cells(column).cell);
+    if (digestOf(encodeVerbatim(records), recipe) !== digest) return undefined;
+    return { records, notices: [], bytes: checkFit(records, recipe), digest };
+  } catch (error) {
+    if (hasCode(error, 'BAD_REQUEST', 'TOO_LARGE')) return undefined;
+    throw error;
+  }
+}
+
+function cellsOf({ cells, verbatim }: Row, indexes: Map<string, number>): Cells {
+  return (column) => {
+    const index = indexes.get(column) ?? -1;
+    return { cell: cells[index] ?? '', verbatim: verbatim[index] ?? '' };
+  };
+}
+
+function neededColumns(template: unknown[], { listed }: Recipe): string[] {
+  const columns = columnsOf([template, listed]);
   if (columns.length > 0) return columns;
-  throw badBatch(
+  throw badTable(
     'The message names no column, so every tag would be the same. Name one in double braces: {{url}}.',
   );
 }
 
-function checkColumns(template: unknown[], keys: string[], { mirror }: Recipe): void {
-  for (const name of neededColumns(template)) {
-    const found = keys.filter((key) => key === columnKey(name)).length;
-    if (found === 0) throw badBatch(`There is no column "${name}".`);
-    if (found > 1) throw badBatch(`There are ${found} columns named "${name}". Rename all but one.`);
-  }
-  const literals = literalsOf(template);
-  const [placeholder] = literals.match(MIRROR_PLACEHOLDER) ?? [];
+function findColumns(table: Table, names: string[]): Map<string, number> {
+  const indexes = new Map(names.map((name) => [name, columnIndex(table, name)]));
+  const missing = names.find((name) => indexes.get(name) === -1);
+  if (missing !== undefined) throw badTable(`There is no column "${missing}".`);
+  return indexes;
+}
+
+function checkPlaceholders(template: unknown[], { columns }: Table, { mirror, listed }: Recipe): void {
+  const [placeholder] = literalsOf(template).match(PLACEHOLDER) ?? [];
   if (placeholder && !mirror)
-    throw badBatch(`${placeholder} needs the mirror. Switch it on (--mirror), or take it out.`);
+    throw badTable(`${placeholder} needs the mirror. Switch it on, or take that out.`);
   if (mirror && !placeholder)
-    throw badBatch('The mirror needs {uid}, {counter} or {uid}x{counter} in the message.');
-  for (const [, name = ''] of literals.replace(MIRROR_PLACEHOLDER, '').matchAll(/\{([^{}]+)\}/g)) {
-    if (keys.includes(columnKey(name))) throw badBatch(`A column needs double braces: write {{${name}}}.`);
+    throw badTable('The mirror needs {uid}, {counter}, {uid}x{counter} or {sun} in the message.');
+  for (const [, name = ''] of literalsOf([template, listed])
+    .replace(PLACEHOLDER, '')
+    .matchAll(/\{([^{}]+)\}/g)) {
+    if (columns.map(columnKey).includes(columnKey(name)))
+      throw badTable(`A column needs double braces: write {{${name}}}.`);
   }
 }
 
-function digestOf(records: NdefRecord[], { mirror, protect, access, lock }: Recipe): string {
-  // A made-up id would differ at each run, and nobody would learn which tag has which.
-  if (records.some((record) => record.type === 'homeAssistant' && record.tagId === undefined)) {
-    throw badBatch('A homeAssistant record needs its "tagId", such as {{id}}.');
-  }
-  return hash([toHex(encodeMessage(records)), mirror, protect ?? null, access ?? null, lock]);
+function shortened(text: string): string {
+  const characters = Array.from(text.replace(/\s+/g, ' '));
+  // Links differ at their ends.
+  if (characters.length > LABEL_LENGTH)
+    characters.splice(LABEL_LENGTH / 2, characters.length - LABEL_LENGTH + 1, '…');
+  return characters.join('');
 }
 
-function hash(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 16).toUpperCase();
+/** Ledgers hold these, so what goes in, and its order, must never change. */
+function digestOf(message: Uint8Array, { mirror, protect, access, lock }: Recipe): string {
+  return hash([toHex(message), mirror, protect ?? null, access ?? null, lock]);
 }
 
-function badRows(faults: string[], total: number): NtagError {
-  const more = faults.length > FAULTS_SHOWN ? [`…and ${faults.length - FAULTS_SHOWN} more.`] : [];
-  const lines = [
-    `${faults.length} of ${total} rows cannot be written.`,
-    ...faults.slice(0, FAULTS_SHOWN),
-    ...more,
-  ];
-  return new NtagError('BAD_REQUEST', lines.join('\n'), { faults });
-}
-
-function badBatch(message: string): NtagError {
-  return new NtagError('BAD_REQUEST', message);
+function hash(values: unknown[]): string {
+  return createHash('sha256').update(JSON.stringify(values)).digest('hex').slice(0, 16).toUpperCase();
 }

@@ -20,38 +20,55 @@ export interface Entry {
   chip: ChipName | null;
   originality: Originality;
   error?: ErrorInfo;
+  /** Of a trial run, whose tags never existed. */
+  simulated?: true;
 }
 
 export interface History {
   /** The digest of all rows when the ledger was last used. Undefined for a new ledger. */
   batch?: string;
+  /** How many rows there were then. Version 0.1 did not say. */
+  rows?: number;
   entries: Entry[];
 }
 
+/** Each line is synced before the next is begun, so a crash can spoil no more than one. */
+export const LONGEST_LINE = 4096;
+const LONGEST_HEADER = 100;
+
 export function parseHistory(path: string, { lines, torn }: Lines): History {
-  const [first = '', ...rest] = lines;
+  const [first = ''] = lines;
   const startOfHeader = JSON.stringify(HEADER).slice(0, -1);
   const written = torn.replaceAll('\0', '').slice(0, startOfHeader.length);
-  if (lines.every((line) => line === '') && startOfHeader.startsWith(written)) return { entries: [] };
+  if (lines.every((line) => line === '') && startOfHeader.startsWith(written)) {
+    if (torn.length <= LONGEST_HEADER) return { entries: [] };
+    throw refusal(`The ledger ${path} has been wiped with zeros. Restore a copy: it may have recorded tags.`);
+  }
 
-  const { ledger, format, batch } = fieldsOf(first);
+  const { ledger, format } = fieldsOf(first);
   if (ledger !== HEADER.ledger) throw refusal(`${path} is not a provisioning ledger. Name another file.`);
   if (format !== HEADER.format) {
     throw refusal(
       `The ledger ${path} was written by a newer ntag2mqtt (format ${String(format)}). Upgrade to use it.`,
     );
   }
-  const history: History = { batch: String(batch), entries: [] };
-  for (const [index, line] of rest.entries()) {
+  const history: History = { entries: [] };
+  const damaged = (number: number) =>
+    refusal(
+      `Line ${number} of the ledger ${path} is damaged. Repair it, or restore a copy: it may record a tag.`,
+    );
+  for (const [index, line] of lines.entries()) {
+    if (line === '') continue;
     const fields = fieldsOf(line);
     if (isEntry(fields)) history.entries.push(fields);
-    else if (typeof fields.batch === 'string') history.batch = fields.batch;
-    else if (line !== '') {
-      throw refusal(
-        `Line ${index + 2} of the ledger ${path} is damaged. Repair it, or restore a copy: it may record a tag.`,
-      );
-    }
+    else if (typeof fields.batch !== 'string') throw damaged(index + 1);
+    else
+      [history.batch, history.rows] = [
+        fields.batch,
+        typeof fields.rows === 'number' ? fields.rows : undefined,
+      ];
   }
+  if (torn.length > LONGEST_LINE) throw damaged(lines.length);
   return history;
 }
 
@@ -68,4 +85,16 @@ function isEntry(fields: object): fields is Entry {
 
 function refusal(message: string): NtagError {
   return new NtagError('BAD_REQUEST', message);
+}
+
+/** The entry that ties each row to its tag. */
+export function entriesByRow(entries: Entry[]): Map<number, Entry> {
+  const byRow = new Map<number, Entry>();
+  for (const entry of entries) applyToRows(byRow, entry);
+  return byRow;
+}
+
+export function applyToRows(byRow: Map<number, Entry>, entry: Entry): void {
+  if (entry.outcome === 'untouched' || entry.outcome === 'discarded') byRow.delete(entry.row);
+  else byRow.set(entry.row, entry);
 }

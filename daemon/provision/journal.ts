@@ -1,10 +1,10 @@
 // A file of JSON lines that only grows. A line is on the disk before `append` returns.
-import { createReadStream } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { messageOf, NtagError } from '../base/errors.js';
 import { fieldsOf } from '../base/json.js';
+import { MIB, readFileUpTo } from '../base/read-file.js';
 
 export interface Lines {
   lines: string[];
@@ -14,12 +14,15 @@ export interface Lines {
   endsInNewline: boolean;
 }
 
-/** With a `limit`, as if the file had been cut off after that many bytes. */
-export async function readLines(path: string, limit = Infinity): Promise<Lines> {
-  const bytes = await buffer(createReadStream(path, { end: limit - 1 })).catch((error: unknown) => {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return Buffer.alloc(0);
-    throw new NtagError('BAD_REQUEST', `Cannot read the ledger ${path}: ${messageOf(error)}.`);
-  });
+/** 100,000 tags take a little over half of this. */
+const MAX_BYTES = 64 * MIB;
+
+/** A ledger that is not there yet is empty. */
+export function readJournal(path: string): Buffer {
+  return existsSync(path) ? readFileUpTo(path, MAX_BYTES, `the ledger ${path}`) : Buffer.alloc(0);
+}
+
+export function linesOf(bytes: Buffer): Lines {
   const lastBreak = bytes.lastIndexOf('\n') + 1;
   const tail = bytes.toString('utf8', lastBreak);
   // An editor may have dropped the last newline from a line that is whole.

@@ -1,6 +1,6 @@
 import { NtagError } from '../base/errors.js';
 import type { Batch, Item } from './batch.js';
-import type { Entry } from './entries.js';
+import { applyToRows, type Entry } from './entries.js';
 
 /** Which row is on which tag, from the entries of a ledger. */
 export class Progress {
@@ -39,8 +39,7 @@ export class Progress {
     const { row, uid, outcome } = entry;
     if (this.#byRow.get(row)?.outcome === 'done') this.#done--;
     if (outcome === 'done') this.#done++;
-    if (outcome === 'untouched' || outcome === 'discarded') this.#byRow.delete(row);
-    else this.#byRow.set(row, entry);
+    applyToRows(this.#byRow, entry);
     if (outcome === 'untouched') this.#byUid.delete(uid);
     else this.#byUid.set(uid, entry);
   }

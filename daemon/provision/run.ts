@@ -1,4 +1,5 @@
 // One row a tap. The order of the three steps in `provisionTag` is what makes a crash harmless.
+import type { Result } from '../api/results.js';
 import type { ReaderHandle } from '../client/remote-reader.js';
 import { type ErrorCode, type ErrorInfo, NtagError } from '../base/errors.js';
 import type { ChipName, Originality } from '../api/tag.js';
@@ -6,6 +7,7 @@ import type { Clock } from '../base/clock.js';
 import type { Item } from './batch.js';
 import type { Ledger } from './ledger.js';
 import { TagWork } from './steps.js';
+import type { SetCommand } from './tag-list.js';
 import { taps } from './taps.js';
 
 export type Report =
@@ -29,6 +31,8 @@ export interface RunOptions {
   /** Stops between tags. */
   signal: AbortSignal;
   timeout?: number;
+  /** Sends a command to the list of the reader's bridge. A batch that names its tags needs it. */
+  sendToList?: (command: SetCommand | { op: 'list'; limit: number }) => Promise<Pick<Result, 'error'>>;
   /** `done` comes only once it is in the ledger. */
   report(report: Report): void;
 }
@@ -46,19 +50,26 @@ export async function runBatch(ledger: Ledger, reader: ReaderHandle, options: Ru
       'Locking needs a reader that allows it. Start it with --allow irreversible.',
     );
   }
+  // A bridge with no list shows now, before a tag is written that could not be named.
+  if (progress.batch.recipe.listed) await askList({ op: 'list', limit: 0 }, options);
   const trouble = (error: NtagError) => {
     if (FATAL.includes(error.code)) throw error;
     options.report({ outcome: 'refused', error: error.toJSON() });
   };
   for await (const uid of taps(reader, { ...options, trouble })) {
-    const report = await onTap(uid, ledger, reader);
+    const report = await onTap(uid, ledger, reader, options);
     options.report(report);
     if ('error' in report && FATAL.includes(report.error.code)) throw NtagError.fromJSON(report.error);
     if (progress.done === progress.total) return;
   }
 }
 
-async function onTap(uid: string, ledger: Ledger, reader: ReaderHandle): Promise<Report> {
+async function onTap(
+  uid: string,
+  ledger: Ledger,
+  reader: ReaderHandle,
+  options: RunOptions,
+): Promise<Report> {
   const { progress } = ledger;
   const earlier = progress.ofTag(uid);
   if (earlier?.outcome === 'done') return { outcome: 'known', row: earlier.row, uid };
@@ -69,7 +80,7 @@ async function onTap(uid: string, ledger: Ledger, reader: ReaderHandle): Promise
     );
   }
   const item = earlier ? progress.batch.items[earlier.row - 1] : progress.next();
-  if (item) return provisionTag(uid, item, ledger, reader);
+  if (item) return provisionTag(uid, item, ledger, reader, options);
   const missing = progress.unfinished().map((entry) => entry.uid);
   return refusal(
     uid,
@@ -77,7 +88,13 @@ async function onTap(uid: string, ledger: Ledger, reader: ReaderHandle): Promise
   );
 }
 
-async function provisionTag(uid: string, item: Item, ledger: Ledger, reader: ReaderHandle): Promise<Report> {
+async function provisionTag(
+  uid: string,
+  item: Item,
+  ledger: Ledger,
+  reader: ReaderHandle,
+  options: RunOptions,
+): Promise<Report> {
   const { row } = item;
   const isRetry = ledger.progress.ofTag(uid) !== undefined;
   const work = new TagWork(reader.send, ledger.progress.batch.recipe, item, uid);
@@ -90,7 +107,11 @@ async function provisionTag(uid: string, item: Item, ledger: Ledger, reader: Rea
   const facts = { row, uid, chip: survey.info.chip, originality: survey.info.originality };
 
   await ledger.record({ ...facts, outcome: 'started' });
-  const failure = await work.apply(survey).catch((error: unknown) => NtagError.from(error));
+  // The name comes last, so that a spoilt tag joins no group.
+  const failure = await work
+    .apply(survey)
+    .then(() => item.listed && askList({ op: 'set', uid, ...item.listed }, options))
+    .catch((error: unknown) => NtagError.from(error));
   if (!failure) {
     const { time } = await ledger.record({ ...facts, outcome: 'done' });
     return { outcome: 'done', ...facts, time };
@@ -101,6 +122,15 @@ async function provisionTag(uid: string, item: Item, ledger: Ledger, reader: Rea
   const error = failure.toJSON();
   await ledger.record({ ...facts, outcome: untouched ? 'untouched' : 'failed', error });
   return untouched ? refusal(uid, failure) : { outcome: 'failed', row, uid, error };
+}
+
+async function askList(
+  command: Parameters<Required<RunOptions>['sendToList']>[0],
+  { sendToList }: RunOptions,
+): Promise<undefined> {
+  if (!sendToList) throw new NtagError('INTERNAL', 'A batch that names its tags was given no list.');
+  const { error } = await sendToList(command);
+  if (error) throw new NtagError(error.code, `The list of named tags cannot be changed: ${error.message}`);
 }
 
 function refusal(uid: string, error: NtagError): Report {

@@ -1,4 +1,5 @@
 // What is done to one tag. Every command names its UID and does not wait, so none can reach another tag.
+import stringify from 'safe-stable-stringify';
 import type { SendToReader } from '../client/client.js';
 import type { Step } from '../api/commands.js';
 import { hasCode, NtagError } from '../base/errors.js';
@@ -6,10 +7,9 @@ import type { NdefRecord } from '../api/records.js';
 import type { DataOf } from '../api/results.js';
 import type { TagInfo } from '../api/tag.js';
 import { decodeMessage, encodeToFit } from '../ndef/message.js';
-import { FIRST_USER_PAGE } from '../ntag/chips.js';
-import { MIRROR_PLACEHOLDER } from '../ntag/placeholders.js';
+import { FIRST_USER_PAGE, PAGE_SIZE } from '../ntag/chips.js';
 import type { Item } from './batch.js';
-import type { Recipe } from './recipe.js';
+import { PLACEHOLDER, type Recipe } from './recipe.js';
 
 export interface Survey {
   info: TagInfo;
@@ -18,6 +18,9 @@ export interface Survey {
   /** An earlier attempt wrote the message and began to lock it, so it cannot be written again. */
   sealed: boolean;
 }
+
+/** In hex: the control TLVs that a chip is delivered with, an empty message, a terminator, and zeros. */
+const BLANK_MEMORY = /^(0[12]03.{6})*(00)*(0300)?(FE)?(00)*$/;
 
 export class TagWork {
   constructor(
@@ -31,9 +34,9 @@ export class TagWork {
   async surveyNew(): Promise<Survey> {
     const { key, chip, onlyBlank, onlyGenuine } = this.recipe;
     const info = (await this.#run([{ op: 'info' }], { key }))[0] as TagInfo;
-    if (chip && info.chip !== chip.name) {
+    if (chip && info.chip !== chip) {
       const actual = info.chip ?? info.family ?? 'another chip';
-      throw new NtagError('UNSUPPORTED', `This batch is for ${chip.name}, and the tag is ${actual}.`);
+      throw new NtagError('UNSUPPORTED', `This batch is for ${chip}, and the tag is ${actual}.`);
     }
     if (onlyGenuine && info.originality !== 'genuine') {
       throw new NtagError(
@@ -48,9 +51,8 @@ export class TagWork {
         'One wrong password blocks this tag, so a batch cannot safely change its key. Raise its attempts first.',
       );
     }
-    if (onlyBlank && (await this.#read(key)).length > 0) {
-      throw new NtagError('VERIFY_FAILED', 'This batch takes only blank tags, and this one holds a message.');
-    }
+    if (info.config?.keyVersions?.some(Boolean)) await this.#checkNtag424Key();
+    if (onlyBlank) await this.#checkBlank(info);
     const survey = { info, key, sealed: false };
     await this.#run(
       this.#changes(survey).map((step) => ({ ...step, key })),
@@ -76,7 +78,7 @@ export class TagWork {
 
   /** Writes, protects and locks in one tap, then reads it all back. */
   async apply(survey: Survey): Promise<void> {
-    const { protect, lock } = this.recipe;
+    const { protect, lock, mirror, signed } = this.recipe;
     const key = protect ?? survey.key;
     const checks: Step[] = [
       { op: 'read', key },
@@ -85,18 +87,49 @@ export class TagWork {
     const outcomes = await this.#run([...this.#changes(survey), ...checks], { confirm: lock });
     const [{ records }, info] = outcomes.slice(-2) as [DataOf<'read'>, TagInfo];
     if (!this.#matches(records, survey.info)) throw unverified('holds another message than was written');
-    if (this.recipe.mirror && info.config?.mirror.mode === 'off') throw unverified('has no mirror');
-    if (protect && typeof info.config?.protectFrom !== 'number') throw unverified('is not protected');
+    const { config } = info;
+    if (signed ? !config?.signedLinks : mirror && config?.mirror.mode === 'off')
+      throw unverified('has no mirror');
+    if (protect && !(config?.protected ?? typeof config?.protectFrom === 'number'))
+      throw unverified('is not protected');
     if (lock && !info.readOnly) throw unverified('is not locked');
   }
 
   #changes({ key, sealed }: Survey): Step[] {
-    const { mirror, protect, access, lock } = this.recipe;
+    const { mirror, protect, access, lock, signed } = this.recipe;
     const steps: Step[] = [];
-    if (!sealed) steps.push({ op: 'write', records: this.item.records, mirror, key });
     if (protect) steps.push({ op: 'protect', newKey: protect, access, key });
+    const write = { op: 'write', records: this.item.records, mirror } as const;
+    // An NTAG 424 signs links only once it has keys of its own.
+    if (signed) steps.push({ ...write, key: protect ?? key });
+    else if (!sealed) steps.unshift({ ...write, key });
     if (lock) steps.push({ op: 'lock', readOnly: true, key: protect ?? key });
     return steps;
+  }
+
+  /** An empty message is not enough: a maker's own layout may start like one, and a phone's erase leaves the rest. */
+  async #checkBlank({ chip, userBytes }: TagInfo): Promise<void> {
+    const { key } = this.recipe;
+    const notBlank = (what: string) =>
+      new NtagError('VERIFY_FAILED', `This batch takes only blank tags, and this one holds ${what}.`);
+    if ((await this.#read(key)).length > 0) throw notBlank('a message');
+    if (chip === 'NTAG424' || userBytes === null) return;
+    const [pages] = await this.#run(
+      [{ op: 'readPages', page: FIRST_USER_PAGE, count: userBytes / PAGE_SIZE }],
+      { key },
+    );
+    if (!BLANK_MEMORY.test((pages as DataOf<'readPages'>).hex))
+      throw notBlank('other data. If that is of no use, erase the tag');
+  }
+
+  /** A dry run proves no AES key, and a wrong one must show before a row is spent on the tag. */
+  async #checkNtag424Key(): Promise<void> {
+    const { key, protect = key } = this.recipe;
+    if (!key)
+      throw new NtagError('AUTH_REQUIRED', 'The tag is protected already. Give the key that opens it.');
+    if (key !== protect)
+      throw new NtagError('UNSUPPORTED', "A batch cannot change an NTAG 424's key. Unprotect the tag first.");
+    await this.#run([{ op: 'auth' }], { key });
   }
 
   async #read(key: string | undefined): Promise<NdefRecord[]> {
@@ -114,10 +147,11 @@ export class TagWork {
 
   /** The chip fills in a mirror as it is read, and some only after the next tap, so any text may stand there. */
   #matches(records: NdefRecord[], { capacity }: TagInfo): boolean {
-    const wanted = JSON.stringify(decodeMessage(encodeToFit(this.item.records, capacity ?? Infinity)));
-    const found = JSON.stringify(records);
+    const asWritten = (message: NdefRecord[]) =>
+      stringify(decodeMessage(encodeToFit(message, capacity ?? Infinity)));
+    const [wanted, found] = [asWritten(this.item.records), asWritten(records)];
     if (!this.recipe.mirror) return found === wanted;
-    const [before = '', after = ''] = wanted.split(MIRROR_PLACEHOLDER);
+    const [before = '', after = ''] = wanted.split(PLACEHOLDER);
     return found.startsWith(before) && found.endsWith(after);
   }
 }

@@ -1,13 +1,15 @@
-// A CSV file as spreadsheets save it, into rows of named cells.
-import { parse } from 'csv-parse/sync';
+// Rows of named cells, from a CSV file, a sheet or a list of objects.
 import { NtagError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
+import { cleanCell, Csv, DELIMITERS, type Line, unwrapped } from './csv.js';
 
 export interface Row {
   /** Where a person finds it, such as "line 7". */
   place: string;
-  /** In the order of `Table.columns`. */
+  /** Trimmed, in the order of `Table.columns`. */
   cells: string[];
+  /** The same, with the spaces that stood in quotes. */
+  verbatim: string[];
 }
 
 export interface Table {
@@ -15,14 +17,17 @@ export interface Table {
   rows: Row[];
 }
 
-interface Line {
-  number: number;
-  cells: string[];
-}
+/** The text of a CSV file, the rows of a sheet, or a table whose columns are known. */
+export type TableSource = string | Line[] | Table;
 
-const DELIMITERS = [',', ';', '\t', '|'];
+/** What the export of a batch has before the batch's own columns. */
+export const EXPORT_COLUMNS = ['row', 'uid', 'time', 'originality', 'outcome', 'chip'];
+
 /** How far down a header is looked for, below titles and notes. */
 const HEADER_LINES = 30;
+/** How many lines are split by every delimiter, to find the right one. */
+const SAMPLE_LINES = 200;
+const REMARKS_SHOWN = 10;
 
 /** Column names match in any letter case, and with spaces, `_` and `-` alike. */
 export function columnKey(name: string): string {
@@ -36,118 +41,114 @@ export function columnKey(name: string): string {
  * The header is found by the columns that are wanted, which also settles the delimiter and passes over any
  * title. `choices` lists sets of columns, any one of which will do.
  */
-export function readTable(text: string, choices: string[][]): Table {
-  const readings = DELIMITERS.map((delimiter) => split(text, delimiter));
-  const candidates = readings.flatMap((lines) =>
-    lines
-      .slice(0, HEADER_LINES)
-      .flatMap((header, index) =>
-        choices.some((wanted) => lacking(header.cells, wanted).length === 0)
-          ? { header, body: lines.slice(index + 1) }
-          : [],
-      ),
+export function readTable(source: TableSource, choices: string[][]): Table {
+  if (typeof source !== 'string' && !Array.isArray(source)) return source;
+  const readings = readingsOf(source);
+  const candidates = readings.flatMap(({ sample, whole }) =>
+    sample.slice(0, HEADER_LINES).flatMap((header, index) => {
+      if (choices.every((wanted) => lacking(header, wanted).length > 0)) return [];
+      const misfits = sample.slice(index).filter(({ cells }) => cells.length > header.cells.length).length;
+      return { header, misfits, body: () => whole().slice(index + 1) };
+    }),
   );
   // A wrong delimiter leaves the header in one piece, and a title is narrower than its table.
   const [best] = candidates.sort(
-    (a, b) => b.header.cells.length - a.header.cells.length || misfits(a).length - misfits(b).length,
+    (a, b) => b.header.cells.length - a.header.cells.length || a.misfits - b.misfits,
   );
-  if (!best) throw noHeader(readings, choices);
-  const { header, body } = best;
-  const [misfit] = misfits(best);
-  if (misfit) {
-    throw badFile(
-      `Line ${misfit.number} has ${misfit.cells.length} cells, but the header on line ${header.number} has ` +
-        `${header.cells.length}. Name every column, and put quotes around a cell that holds the delimiter.`,
+  if (!best)
+    throw noHeader(
+      readings.flatMap(({ sample }) => sample.slice(0, HEADER_LINES)),
+      choices,
     );
-  }
-  const unclosed = body.find(({ cells }) => cells === UNCLOSED);
-  if (unclosed)
-    throw badFile(`A quote after line ${unclosed.number} is never closed. Close it, or write it as "".`);
-  const isHeaderAgain = ({ cells }: Line) => cells.length > 1 && cells.join('\n') === header.cells.join('\n');
-  const rows = body.filter((line) => !isHeaderAgain(line));
-  return {
-    columns: header.cells,
-    rows: rows.map(({ number, cells }) => ({ place: `line ${number}`, cells })),
-  };
+
+  const body = best.body();
+  checkShape(best.header, body);
+  const columns = best.header.cells.map(cleanCell);
+  const isHeaderAgain = ({ cells }: Row) => cells.length > 1 && cells.join('\n') === columns.join('\n');
+  const rows = body.map(({ number, cells }) => rowOf(`line ${number}`, cells));
+  return { columns, rows: rows.filter((row) => !isHeaderAgain(row)) };
 }
 
 /** A table from objects, such as Node-RED's csv node or a database gives. */
 export function tableOf(items: Record<string, unknown>[]): Table {
   const columns = [...new Set(items.flatMap((item) => Object.keys(item)))];
-  const rows = items.map((item, index) => ({
-    place: `item ${index + 1}`,
-    cells: columns.map((column) => {
-      const value = item[column] ?? '';
-      return cleanCell(typeof value === 'string' ? value : JSON.stringify(value));
-    }),
-  }));
+  const text = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value));
+  const rows = items.map((item, index) =>
+    rowOf(
+      `item ${index + 1}`,
+      columns.map((column) => text(item[column] ?? '')),
+    ),
+  );
   return { columns, rows: rows.filter(({ cells }) => cells.some(Boolean)) };
 }
 
-/** Stands in for the rest of a file whose last quote is open. */
-const UNCLOSED: string[] = [];
+/** Finds a column by its name: -1 if there is none. Throws if there are two. */
+export function columnIndex({ columns }: Table, name: string): number {
+  const keys = columns.map(columnKey);
+  const count = keys.filter((key) => key === columnKey(name)).length;
+  if (count > 1) throw badTable(`There are ${count} columns named "${name}". Rename all but one.`);
+  return keys.indexOf(columnKey(name));
+}
 
-function split(text: string, delimiter: string): Line[] {
-  const lines: Line[] = [];
-  let lastLine = 0;
-  try {
-    parse(text, {
-      delimiter,
-      record_delimiter: '\n',
-      relax_column_count: true,
-      relax_quotes: true,
-      ltrim: true,
-      on_record: (record: string[], context) => {
-        const cells = record.map(cleanCell);
-        while (cells.at(-1) === '') cells.pop();
-        if (cells.length > 0) lines.push({ number: lastLine + 1, cells });
-        lastLine = context.lines;
-        return null;
-      },
-    });
-  } catch {
-    lines.push({ number: lastLine, cells: UNCLOSED });
+/** Where a table that is our own export says what became of each row; -1 for any other table. */
+export function outcomeIndex({ columns }: Table): number {
+  const keys = columns.map(columnKey);
+  return keys.includes('originality') ? keys.indexOf('outcome') : -1;
+}
+
+/** The first few of a list of faults or notices. */
+export function firstOf(remarks: string[]): string[] {
+  const more = remarks.length - REMARKS_SHOWN;
+  return [...remarks.slice(0, REMARKS_SHOWN), ...(more > 0 ? [`…and ${more} more.`] : [])];
+}
+
+export function badTable(message: string, details?: Record<string, unknown>): NtagError {
+  return new NtagError('BAD_REQUEST', message, details);
+}
+
+function readingsOf(source: string | Line[]): { sample: Line[]; whole: () => Line[] }[] {
+  if (typeof source !== 'string') return [{ sample: source.slice(0, SAMPLE_LINES), whole: () => source }];
+  const csv = new Csv(source);
+  return DELIMITERS.map((delimiter) => ({
+    sample: csv.split(delimiter, SAMPLE_LINES),
+    whole: () => csv.split(delimiter),
+  }));
+}
+
+function rowOf(place: string, cells: string[]): Row {
+  return { place, cells: cells.map(cleanCell), verbatim: cells.map(unwrapped) };
+}
+
+function checkShape(header: Line, body: Line[]): void {
+  const misfit = body.find(({ cells }) => cells.length > header.cells.length);
+  if (misfit) {
+    throw badTable(
+      `Line ${misfit.number} has ${misfit.cells.length} cells, but the header on line ${header.number} has ` +
+        `${header.cells.length}. Name every column, and put quotes around a cell that holds the delimiter.`,
+    );
   }
-  return lines;
+  const last = body.at(-1);
+  if (last?.unclosed)
+    throw badTable(`A quote after line ${last.number - 1} is never closed. Close it, or write it as "".`);
 }
 
-function cleanCell(cell: string): string {
-  // ="007" is how some programs keep a spreadsheet from dropping the zeros.
-  return cell
-    .trim()
-    .replace(/^="([^"]*)"$/, '$1')
-    .replaceAll('\u00A0', ' ')
-    .normalize('NFC');
-}
-
-function misfits({ header, body }: { header: Line; body: Line[] }): Line[] {
-  return body.filter(({ cells }) => cells.length > header.cells.length);
-}
-
-function lacking(cells: string[], wanted: string[]): string[] {
-  const present = new Set(cells.map(columnKey));
+function lacking({ cells }: Line, wanted: string[]): string[] {
+  const present = new Set(cells.map((cell) => columnKey(cleanCell(cell))));
   return wanted.filter((name) => !present.has(columnKey(name)));
 }
 
-function noHeader(readings: Line[][], choices: string[][]): NtagError {
+function noHeader(lines: Line[], choices: string[][]): NtagError {
   const [wanted = []] = choices;
-  const [likeliest] = readings
-    .flatMap((lines) => lines.slice(0, HEADER_LINES))
-    .sort(
-      (a, b) =>
-        lacking(a.cells, wanted).length - lacking(b.cells, wanted).length ||
-        Math.min(b.cells.length, 2) - Math.min(a.cells.length, 2) ||
-        a.number - b.number,
-    );
-  if (!likeliest) return badFile('The file is empty. It needs a header line, and a line for each tag.');
-  const missing = choices.map((names) => lacking(likeliest.cells, names)[0] ?? '');
-  return badFile(
-    `There is no column "${missing.join('" or "')}" in the header (line ${likeliest.number}?).` +
-      (didYouMean(missing[0], likeliest.cells) ||
-        ' Start the file with the names of its columns, and use those in the template, as {{name}}.'),
+  const [likeliest] = lines.toSorted(
+    (a, b) =>
+      lacking(a, wanted).length - lacking(b, wanted).length ||
+      Math.min(b.cells.length, 2) - Math.min(a.cells.length, 2) ||
+      a.number - b.number,
   );
-}
-
-function badFile(message: string): NtagError {
-  return new NtagError('BAD_REQUEST', message);
+  if (!likeliest) return badTable('The table is empty. It needs a header line, and a line for each tag.');
+  const missing = choices.map((names) => lacking(likeliest, names)[0] ?? '');
+  return badTable(
+    `There is no column "${missing.join('" or "')}" in the header (line ${likeliest.number}?).` +
+      (didYouMean(missing[0], likeliest.cells) || ' Start the table with the names of its columns.'),
+  );
 }

@@ -1,20 +1,22 @@
-// Records with {{column}} in their text, filled in from one row.
-import { NtagError } from '../base/errors.js';
+// Anything with {{column}} in its text, filled in from one row.
 import { isObject } from '../base/json.js';
-import type { NdefRecord } from '../api/records.js';
-import { validateRecords } from '../api/validate.js';
-import { MIRROR_PLACEHOLDER } from '../ntag/placeholders.js';
 
-/** `{{{column}}}` puts a cell into a URL as it is, and `{{column}}` puts it there encoded. */
+/** `{{{column}}}` puts a cell into a link as it is, and `{{column}}` puts it there encoded. */
 const COLUMN = /\{\{\{([^{}]+)\}\}\}|\{\{([^{}]+)\}\}/g;
 
-export const NO_SCHEME = 'The address has no scheme, so a phone would not open it. Start it with https://.';
-
-export function hasScheme(url: string): boolean {
-  return /^[a-z][a-z0-9+.-]*:/i.test(url);
+/** One {{column}} in a template. */
+export interface Slot {
+  column: string;
+  verbatim: boolean;
+  /** The field whose text it stands in, such as `url`. */
+  field: string;
+  /** That text, and where in it. */
+  text: string;
+  offset: number;
+  /** The text before it, with its cells filled in, and the text after it. */
+  before: string;
+  after: string;
 }
-
-export type Cells = (column: string) => string;
 
 export function columnsOf(template: unknown): string[] {
   const uses = textsOf(template).flatMap((text) => [...text.matchAll(COLUMN)]);
@@ -26,63 +28,29 @@ export function literalsOf(template: unknown): string {
   return textsOf(template).join('\n').replace(COLUMN, '\n');
 }
 
-export function fill(template: unknown[], cells: Cells, mirror: boolean): NdefRecord[] {
-  const records = validateRecords(fillValue(template, '', cells));
-  const placeholders = (text: string) => String(text.match(MIRROR_PLACEHOLDER));
-  if (mirror && placeholders(textsOf(records).join('\n')) !== placeholders(literalsOf(template))) {
-    throw badRow('A cell spells {uid} or {counter}, which only the template may do. Change the cell.');
-  }
-  return records;
+/** Every text in a value, or only those in fields of these names. */
+export function textsOf(value: unknown, fields?: string[], field = ''): string[] {
+  if (typeof value === 'string') return !fields || fields.includes(field) ? [value] : [];
+  const parts = typeof value === 'object' && value !== null ? Object.entries(value) : [];
+  return parts.flatMap(([name, part]) => textsOf(part, fields, name));
 }
 
-function textsOf(value: unknown): string[] {
-  if (typeof value === 'string') return [value];
-  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(textsOf) : [];
-}
-
-function fillValue(value: unknown, field: string, cells: Cells): unknown {
-  if (Array.isArray(value)) return value.map((item) => fillValue(item, field, cells));
-  if (isObject(value)) {
-    const fields = Object.entries(value).map(([name, part]) => [name, fillValue(part, name, cells)] as const);
+/** A field that comes out empty is left out, such as a contact's phone. */
+export function substitute(template: unknown, cellFor: (slot: Slot) => string, field = ''): unknown {
+  if (Array.isArray(template)) return template.map((item) => substitute(item, cellFor, field));
+  if (isObject(template)) {
+    const fields = Object.entries(template).map(
+      ([name, part]) => [name, substitute(part, cellFor, name)] as const,
+    );
     return Object.fromEntries(fields.filter(([, part]) => part !== undefined));
   }
-  if (typeof value !== 'string' || value === '') return value;
-  const filled = value.replace(COLUMN, (_, verbatim: string | undefined, plain: string, offset: number) => {
-    const column = (verbatim ?? plain).trim();
-    const cell = cells(column);
-    if (/^\d([.,]\d+)?E\+\d\d$/.test(cell)) {
-      throw badRow(
-        `"${column}" is ${cell}: a spreadsheet has rounded it. Format the column as text, and enter it again.`,
-      );
-    }
-    if (cell === '' && (field === 'url' || (field === 'text' && columnsOnly(value, cells)))) {
-      throw badRow(`"${column}" is empty. Fill it in, or delete the row.`);
-    }
-    if (field !== 'url') return cell;
-    return verbatim !== undefined || offset === 0 ? asUrl(cell) : asUrlPart(cell, value.slice(0, offset));
-  });
-  if (field === 'url' && !hasScheme(filled)) throw badRow(NO_SCHEME);
-  // An empty cell leaves out an optional field, such as a contact's phone.
-  return filled === '' ? undefined : filled;
-}
-
-function columnsOnly(text: string, cells: Cells): boolean {
-  return text.replace(COLUMN, '').trim() === '' && columnsOf(text).every((column) => cells(column) === '');
-}
-
-/** Keeps a URL's structure and its escapes, and encodes only what no URL may hold. */
-function asUrl(cell: string): string {
-  return cell.replace(/[\s\p{Cc}"<>\\^`{|}]/gu, encodeURIComponent);
-}
-
-function asUrlPart(cell: string, before: string): string {
-  const isRecipient = /^(tel|sms|mailto|geo):[^?]*$/i.test(before);
-  const compact = isRecipient ? cell.replace(/\s/g, '') : cell;
-  // A lone surrogate cannot be encoded; the trip through UTF-8 replaces it.
-  const encoded = encodeURIComponent(Buffer.from(compact).toString());
-  return isRecipient ? encoded.replace(/%2B|%2C|%40/g, decodeURIComponent) : encoded;
-}
-
-function badRow(message: string): NtagError {
-  return new NtagError('BAD_REQUEST', message);
+  if (typeof template !== 'string' || template === '') return template;
+  let [filled, end] = ['', 0];
+  for (const { 0: whole, 1: verbatim, 2: plain = '', index: offset } of template.matchAll(COLUMN)) {
+    filled += template.slice(end, offset);
+    end = offset + whole.length;
+    const place = { field, text: template, offset, before: filled, after: template.slice(end) };
+    filled += cellFor({ column: (verbatim ?? plain).trim(), verbatim: verbatim !== undefined, ...place });
+  }
+  return filled + template.slice(end) || undefined;
 }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fill } from '#daemon/provision/template.js';
+import { rowRecords } from '#daemon/provision/row-records.js';
 import { startBridgedDevice } from '../client/cli-rig.js';
 import { newTag } from '../provision/desk-rig.js';
 import { scratchFolder, stopsAfter } from '../support/scratch.js';
@@ -30,6 +30,6 @@ describe('docs/provisioning.md', () => {
     const rows = [...page.matchAll(/^\| `(.*\{\{a.*?)` +\| `(.*?)` +\| `(.*?)` +\|$/gm)];
     assert.equal(rows.length, 4);
     for (const [, url, cell, gives] of rows)
-      assert.equal(fill([{ type: 'url', url }], () => cell, false)[0].url, gives);
+      assert.equal(rowRecords([{ type: 'url', url }], () => ({ cell }), false).records[0].url, gives);
   });
 });

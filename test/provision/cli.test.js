@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { ProgressBar } from '#daemon/cli/client/progress-bar.js';
@@ -88,7 +88,7 @@ describe('ntag2mqtt provision', function () {
     run.child.kill('SIGINT');
     const stopped = await run.exited;
     assert.deepEqual([stopped.status, JSON.parse(stopped.stdout.trim().split('\n').at(-1)).done], [1, 1]);
-    assert.match(stopped.stderr, /\[#{6}-{18}\] 1\/4 tap a tag for row 2/);
+    assert.match(stopped.stderr, /\[#{6}-{18}\] 1\/4 tap a tag for row 2 \(BRAVO\)/);
     assert.match(read('done.csv'), new RegExp(`1,"${uidHex}",.*"done","NTAG213","ALPHA"\r\n2,"",`));
 
     writeFileSync(join(cwd, 'tags.csv'), `text\n${ROWS.toReversed().join('\n')}\n`);
@@ -96,12 +96,38 @@ describe('ntag2mqtt provision', function () {
     assert.deepEqual([edited.status, /Row 1 .* has changed/.test(edited.stderr)], [2, true]);
   });
 
+  it('tries a batch on simulated tags, whose rows a real run takes back', async () => {
+    writeFileSync(join(cwd, 'tags.csv'), 'text,password\nALPHA,a\nBRAVO,b\n');
+    writeFileSync(join(cwd, 'done.csv'), '', { mode: 0o644 });
+    const trial = await provision('--reader', 'sim:', '--export', 'done.csv');
+    assert.deepEqual([trial.status, trial.stdout.split('\n').at(-2)], [0, '2 of 2 rows done.']);
+    assert.equal(statSync(join(cwd, 'done.csv')).mode & 0o777, 0o600);
+
+    const device = await own(startDevice());
+    const run = await start('--reader', device.url);
+    const tag = device.put(newTag(1));
+    await until(() => run.output.stdout.includes('Row 1 is on'));
+    assert.deepEqual(rowsOn(tag, ROWS), ['ALPHA']);
+  });
+
+  it("names its tags in the daemon's list", async () => {
+    writeFileSync(join(cwd, 'tags.csv'), 'text,owner\nALPHA,Workshop\n');
+    const { device, daemon } = await startBridgedDevice(own);
+    const { uidHex } = device.put(newTag(1));
+    const naming = ['--name', '{{owner}} key', '--groups', 'staff', '--value', '{"text":"{{text}}"}'];
+    assert.match((await provision(...naming, '--reader', 'sim:')).stderr, /needs a running daemon/);
+    assert.equal((await provision(...naming, '--broker', daemon.brokerUrl)).status, 0);
+    const { stdout } = await runCli(['send', '{"op":"list"}', '--broker', daemon.brokerUrl]);
+    const [{ uid, name, groups, value }] = JSON.parse(stdout).data.tags;
+    assert.deepEqual([uid, name, groups, value], [uidHex, 'Workshop key', ['staff'], { text: 'ALPHA' }]);
+  });
+
   it('stops at a mistake before it makes a ledger', async () => {
     const mistakes = [
       [['--text', '{{text}}'.repeat(20), '--dry-run'], /1 of 4 rows.*\nRow 3 \(line 4\).*147 bytes/],
       [['--lock'], /--confirm/],
       [['--export', './tags.csv'], /would overwrite/],
-      [['--chip', 'NTAG424'], /NTAG216/],
+      [['--chip', 'NTAG999'], /NTAG216/],
     ];
     for (const [args, message] of mistakes) {
       const { status, stderr } = await provision(...args, '--reader', 'sim:');

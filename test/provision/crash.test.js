@@ -54,7 +54,10 @@ function killAt(n, desk) {
         await step();
         return outcome;
       };
-    run.reader.send = surround(run.reader.send);
+    // The run does not wait for its claim on the next tap, so that is no step of it.
+    const { send } = run.reader;
+    run.reader.send = (command, options) =>
+      (command.op === 'identify' ? send : surround(send))(command, options);
     const tear = () => appendFileSync(desk.path, '{"row":1,"uid":"04B0');
     run.ledger.record = surround(run.ledger.record.bind(run.ledger), tear);
   };

@@ -16,6 +16,8 @@ export const newTag = (number, options) =>
   new SimTag({ chip: 'NTAG213', uid: `04B0000000000${number}`, ...options });
 
 export async function startDesk(rows, choices = {}, { allow = ['irreversible'] } = {}) {
+  // The driver is loaded on demand, which virtual time would not wait for.
+  await import('#daemon/type4/attached-tag.js');
   const { clock, field, pn532, station } = await Rig.start({ keys, allow });
   const session = new DeviceSession(station, new AbortController().signal);
   const reader = await clock.run(session.reader());
@@ -39,7 +41,7 @@ export async function startDesk(rows, choices = {}, { allow = ['irreversible'] }
     path: join(folder.path, 'ledger.jsonl'),
     peek: () => Ledger.peek(desk.path, batch),
     /** Starts a run. `tamper` may wrap the methods of its ledger and reader. */
-    async begin({ tamper, timeout } = {}) {
+    async begin({ tamper, timeout, sendToList } = {}) {
       const stop = new AbortController();
       const ledger = await Ledger.open(desk.path, batch, clock);
       const run = { ledger, reader: { ...reader }, reports: [], ended: false };
@@ -53,6 +55,7 @@ export async function startDesk(rows, choices = {}, { allow = ['irreversible'] }
         clock,
         signal: stop.signal,
         timeout,
+        sendToList,
         report: (news) => run.reports.push(news),
       })
         .catch((error) => (run.error = error))

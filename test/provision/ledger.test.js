@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { systemClock } from '#daemon/base/clock.js';
 import { prepareBatch } from '#daemon/provision/batch.js';
-import { exportCsv, textCell } from '#daemon/provision/export.js';
-import { Ledger } from '#daemon/provision/ledger.js';
+import { textCell } from '#daemon/provision/cells.js';
+import { exportCsv } from '#daemon/provision/export.js';
+import { givenRows, Ledger, ledgerCount } from '#daemon/provision/ledger.js';
 import { makeRecipe } from '#daemon/provision/recipe.js';
 import { scratchFolder, stopsAfter } from '../support/scratch.js';
 
@@ -67,6 +68,8 @@ describe('provisioning: the ledger', () => {
       [good.replace('"done"', '"do'), /Line 3 .* is damaged/],
       [good.replace('"format":1', '"format":2'), /newer ntag2mqtt/],
       ['text\none\n', /not a provisioning ledger/],
+      ['\0'.repeat(good.length), /wiped with zeros/],
+      [good + '\0'.repeat(5000), /Line 5 .* is damaged/],
       ['no newline', /not a provisioning ledger/],
     ];
     for (const [content, message] of files) {
@@ -86,6 +89,43 @@ describe('provisioning: the ledger', () => {
     ];
     for (const [batch, message] of edits)
       await assert.rejects(visit(batch), { code: 'BAD_REQUEST', message });
+  });
+
+  it('refuses a huge file by its size', async () => {
+    await halfDone();
+    truncateSync(path, 2 ** 33);
+    await assert.rejects(visit(batchOf(ROWS)), { code: 'BAD_REQUEST', message: /over 64 MiB/ });
+  });
+
+  it('tells how far a batch is without its table', async () => {
+    assert.equal(ledgerCount(path), undefined);
+    await halfDone();
+    assert.deepEqual(ledgerCount(path), { done: 1, total: 3 });
+  });
+
+  it('keeps the message of a row that version 0.1 gave to a tag', async () => {
+    const recipe = makeRecipe({ records: [{ type: 'url', url: 'sms:{{p}}?body=Hi there' }] });
+    // What that version wrote for these cells.
+    const digests = ['C78C5F1CE6DE4E21', '607F4E26A54D4A91'];
+    const lines = digests.map((digest, index) => ({
+      row: index + 1,
+      uid: [A, B][index],
+      time: '',
+      outcome: 'done',
+      digest,
+    }));
+    writeFileSync(
+      path,
+      [{ ledger: 'ntag2mqtt', format: 1, batch: '' }, ...lines]
+        .map((line) => `${JSON.stringify(line)}\n`)
+        .join(''),
+    );
+    const batch = prepareBatch('p\n030/1234567\n#N/A\n030/1234567\n', recipe, givenRows(path));
+    assert.equal((await visit(batch)).progress.done, 2);
+    assert.deepEqual(
+      batch.items.map(({ records }) => records[0].url.split('?')[0]),
+      ['sms:030%2F1234567', 'sms:%23N%2FA', 'sms:0301234567'],
+    );
   });
 
   it('notes once that later rows were corrected or added', async () => {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { SimNtag424 } from '#daemon/sim/ntag424/tag.js';
 import { stopsAfter } from '../support/scratch.js';
 import { newTag, startDesk } from './desk-rig.js';
 import { derivedPassword, rowsOn, sealed, stateOf } from './tags.js';
@@ -46,6 +47,72 @@ describe('provisioning: a run', () => {
     assert.deepEqual(arrivals, [true, true, true]);
   });
 
+  it('claims a tag that comes while the run is busy with the last one', async () => {
+    const desk = await own(startDesk(ROWS));
+    const arrivals = [];
+    desk.station.on('event', (event) => event.event === 'arrived' && arrivals.push(event.claimed));
+    const tamper = ({ ledger }) => {
+      const record = ledger.record.bind(ledger);
+      ledger.record = async (entry) => {
+        if (entry.outcome === 'done' && entry.row === 1) {
+          const arrived = new Promise((resolve) =>
+            desk.station.on('event', ({ event }) => event === 'arrived' && resolve()),
+          );
+          desk.field.lift();
+          desk.field.place(newTag(2));
+          await arrived;
+        }
+        return record(entry);
+      };
+    };
+    const run = await desk.begin({ tamper });
+    desk.field.place(newTag(1));
+    await desk.until(() => run.ended);
+    assert.deepEqual([arrivals, run.ledger.progress.done, desk.station.status.waiting], [[true, true], 2, 0]);
+  });
+
+  it('names a tag once it is written, and calls it done only then', async () => {
+    const errors = [undefined, { code: 'TIMEOUT', message: 'No answer.' }];
+    const sent = [];
+    const sendToList = async (command) => (sent.push(command), { error: errors.shift() });
+    const { desk, run } = await start({ listed: { name: 'Key {{text}}' } }, { sendToList });
+    const tag = newTag(1);
+    assert.deepEqual(
+      [brief(await desk.tap(run, tag)), brief(await desk.tap(run, tag))],
+      [
+        ['failed', 1],
+        ['done', 1],
+      ],
+    );
+    assert.deepEqual(sent.at(-1), { op: 'set', uid: tag.uidHex, name: 'Key ALPHA' });
+  });
+
+  it('protects an NTAG 424 and gives it a signed link, also across an interruption', async () => {
+    const records = [{ type: 'url', url: 'https://example.com/{{text}}?{sun}' }];
+    const { desk, run } = await start({ records, mirror: true, protect: 'site', onlyBlank: true });
+    const [tag, other] = ['04A4240000A180', '04A4240000A280'].map((uid) => new SimNtag424({ uid }));
+    assert.deepEqual(brief(await desk.tap(run, newTag(1))), ['refused', 'UNSUPPORTED']);
+    other.keys[0].version = 1;
+    assert.deepEqual(brief(await desk.tap(run, other)), ['refused', 'AUTH_REQUIRED']);
+
+    desk.field.faults.inject({ fault: 'cutAfter', match: () => tag.keys[2].version === 1 });
+    assert.deepEqual(
+      [brief(await desk.tap(run, tag)), brief(await desk.tap(run, tag))],
+      [
+        ['failed', 1],
+        ['done', 1],
+      ],
+    );
+    assert.deepEqual(
+      tag.keys.map(({ version }) => version),
+      [1, 1, 1, 1, 1],
+    );
+    assert.match(
+      Buffer.from(tag.ndefFile.data).toString('latin1'),
+      /example\.com\/ALPHA\?picc_data=\w{32}&cmac=\w{16}\0/,
+    );
+  });
+
   for (const configApplies of ['atOnce', 'atSelection', 'atPowerUp']) {
     for (const access of ['write', 'readWrite']) {
       it(`mirrors, protects (${access}) and locks a tag whose settings apply ${configApplies}`, async () => {
@@ -70,6 +137,8 @@ describe('provisioning: a run', () => {
       [newTag(3, { chip: 'NTAG215' }), 'UNSUPPORTED'],
       [newTag(4, { signature: '00'.repeat(32) }), 'VERIFY_FAILED'],
       [newTag(5).poke(5, '340305D1 01015400 FE000000'), 'VERIFY_FAILED'],
+      [newTag(7).poke(4, '7A005100 9001E803 00000000'), 'BAD_NDEF'],
+      [newTag(8).poke(39, '00000001'), 'VERIFY_FAILED'],
     ];
     for (const [tag, code] of unfit) {
       assert.deepEqual(
@@ -131,7 +200,7 @@ describe('provisioning: a run', () => {
     assert.equal(tag.writeCount, 0);
   });
 
-  it('stops, before any write, at what no other tag would cure', async () => {
+  it('stops, before any write, at what no other tag would fix', async () => {
     const forbidden = await start({ lock: true }, { allow: [] });
     assert.equal(forbidden.run.error.code, 'NOT_ALLOWED');
     const { desk, run } = await start({ protect: 'unknown' });

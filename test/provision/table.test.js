@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { prepareBatch } from '#daemon/provision/batch.js';
-import { decodeCsv } from '#daemon/provision/csv-file.js';
+import { decodeTable } from '#daemon/provision/table-file.js';
 import { makeRecipe } from '#daemon/provision/recipe.js';
 
 const recipe = makeRecipe({ records: [{ type: 'text', text: '{{serial no}} {{name}}' }] });
@@ -8,9 +8,13 @@ const CLEAN = 'serial no,name\n007,"Café, 5 €"\n008,"Two\nlines"\n009,"A ""B"
 const TEXTS = ['007 Café, 5 €', '008 Two\nlines', '009 A "B"'];
 
 async function load(content, { encoding, using = recipe } = {}) {
-  const { text, notes } = await decodeCsv(Buffer.from(content), encoding);
-  const batch = prepareBatch(text, using);
-  return { ...batch, notes, values: batch.items.map(({ records: [{ text, url }] }) => text ?? url) };
+  const { source, notes } = await decodeTable(Buffer.from(content), { encoding });
+  const batch = prepareBatch(source, using);
+  return {
+    ...batch,
+    notes: [...notes, ...batch.notes],
+    values: batch.items.map(({ records: [{ text, url }] }) => text ?? url),
+  };
 }
 
 const utf16 = (text) => Buffer.from(text, 'utf16le');
@@ -63,6 +67,42 @@ describe('provisioning: the CSV', () => {
   it('keeps the commas and semicolons of a lone column', async () => {
     const { values } = await load('URL\nhttps://example.com/a,b\ngeo:1,2;u=3\n', { using: makeRecipe({}) });
     assert.deepEqual(values, ['https://example.com/a,b', 'geo:1,2;u=3']);
+  });
+
+  it('counts lines across long runs of empty rows, which do not count against the limit', async () => {
+    const { items } = await load(`serial no,name\n1,a\n${`"",${','.repeat(300)}\n`.repeat(20_000)}2,b\n`);
+    assert.deepEqual(
+      items.map(({ place }) => place),
+      ['line 2', 'line 20003'],
+    );
+    await assert.rejects(load(`serial no,name\n1,${'a'.repeat(4 * 2 ** 20)}`), { message: /limit of 4 MiB/ });
+  });
+
+  it('says where a stray quote has joined two rows', async () => {
+    const { notes } = await load('serial no,name,size\n1,nail,"5 inch\n2,pipe,3"\n');
+    assert.match(notes.join(), /^Row 1 \(line 2\): A cell holds a line break/);
+  });
+
+  it("keeps the quoted spaces of a Wi-Fi's name and password, and remarks on a weak one", async () => {
+    const using = makeRecipe({ records: [{ type: 'wifi', ssid: '{{ssid}}', password: '{{code}}' }] });
+    const csv = 'ssid,code\n"Guest ","  pass word "\n Café , \'00001234 \nRoom 3,\nRoom 4,1234\n';
+    const { items, notes, secret } = await load(csv, { using });
+    assert.deepEqual(
+      items.map(({ records: [{ ssid, password }], label }) => [ssid, password, label]),
+      [
+        ['Guest ', '  pass word ', 'Guest'],
+        ['Café', "'00001234", 'Café'],
+        ['Room 3', undefined, 'Room 3'],
+        ['Room 4', '1234', 'Room 4'],
+      ],
+    );
+    assert.match(notes.join('\n'), /^Row 3 .*without a password\.\nRow 4 .*under 8[^\n]*$/);
+    assert.deepEqual([secret, (await load(CLEAN)).secret], [true, false]);
+  });
+
+  it('reads its own export without the guards and the discarded tags', async () => {
+    const csv = `row,uid,time,originality,outcome,chip,serial no,name\n1,,,,waiting,,'0001,'=1+1\n1,04AA,,,discarded,,,\n`;
+    assert.deepEqual((await load(csv)).values, ['0001 =1+1']);
   });
 
   const faults = {

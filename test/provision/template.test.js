@@ -12,7 +12,23 @@ const refuses = (work, message) => assert.throws(work, { code: 'BAD_REQUEST', me
 describe('provisioning: the template', () => {
   const cases = [
     ['https://example.com/{{a}}?x=1', 'a/b?c&d é', 'https://example.com/a%2Fb%3Fc%26d%20%C3%A9?x=1'],
-    ['https://{{a}}.example.com', 'evil.test/@', 'https://evil.test%2F%40.example.com'],
+    ['https://{{a}}:x@example.com', 'a/b@', 'https://a%2Fb%40:x@example.com'],
+    ['https://{{{a}}}/x', 'example.com:8443', 'https://example.com:8443/x'],
+    ['https://example.com/{{a}}', "'0001", 'https://example.com/0001'],
+    ['https://example.com/{{a}}', '12E-4', 'https://example.com/12E-4'],
+    ['https://example.com/{{a}}', '#FF0000', 'https://example.com/%23FF0000'],
+    ['{{a}}', 'https://example.com/a\u200b', 'https://example.com/a'],
+    ['{{a}}', 'tel:+44 (0)20 7946 0000', 'tel:+442079460000'],
+    ['{{a}}', 'sms:555-0100?body=Hi there', 'sms:5550100?body=Hi%20there'],
+    ['{{a}}', 'geo:52.52, 13.405', 'geo:52.52,13.405'],
+    ['tel:{{a}}', '\u202a+1 555\u2011555\u20110100\u202c', 'tel:+15555550100'],
+    ['tel:{{a}}', "'+442079460000", 'tel:+442079460000'],
+    ['tel:{{a}}', '030/1234567', 'tel:0301234567'],
+    ['tel:{{a}}', '(555) 555.0100 x12', 'tel:5555550100;ext=12'],
+    ['tel:{{a}}', '*21#', 'tel:*21%23'],
+    ['tel:+44{{a}}', '(0)20 7946 0000', 'tel:+442079460000'],
+    ['geo:{{a}},{{a}}', '−52,52', 'geo:-52.52,-52.52'],
+    ['geo:{{a}}', '52,13', 'geo:52,13'],
     ['{{a}}', 'https://example.com/a b?c=%20&d', 'https://example.com/a%20b?c=%20&d'],
     ['https://example.com/{{{a}}}', 'shop/7?b=1', 'https://example.com/shop/7?b=1'],
     ['tel:{{ A }}', '+44 20 7946 0000', 'tel:+442079460000'],
@@ -21,6 +37,35 @@ describe('provisioning: the template', () => {
   ];
   for (const [template, cell, expected] of cases) {
     it(`puts ${cell} into ${template}`, () => assert.equal(url(template, cell), expected));
+  }
+
+  for (const [template, cells, message] of [
+    [
+      'https://example.com/{{a}}',
+      ['#N/A', '#DIV/0!', '#WERT!', '#Н/Д', '####', 'Err:502'],
+      /spreadsheet's error/,
+    ],
+    ['https://example.com/{{a}}', ['1.23E+100', '4.42079e+11', '1,23457E+012', '1E+15', '1.2E12'], /rounded/],
+    ['https://{{a}}/x', ['example.com:8443', 'evil.test/@'], /write \{\{\{a\}\}\}/],
+    ['{{a}}', ['homeassistant.local:8123/x', 'example.com:8080'], /no scheme/],
+    ['{{a}}', ['https://example.com/a\nhttps://example.com/b'], /line break/],
+    [
+      'tel:{{a}}',
+      ['555-0100 / 555-0101', 'none', '+44 (020) 7946 0000', '5555550100.0'],
+      /not one phone number/,
+    ],
+    ['geo:{{a}}', ['52,52,13,405', '52,5213', 'Berlin'], /decimal points/],
+  ]) {
+    it(`refuses ${JSON.stringify(cells)} in ${template}, and quotes no cell`, () => {
+      for (const cell of cells) {
+        refuses(() => url(template, cell), message);
+        if (!cell.startsWith('#'))
+          assert.throws(
+            () => url(template, cell),
+            (error) => !error.message.includes(cell),
+          );
+      }
+    });
   }
 
   it('gives a web server back exactly the cell', () => {
@@ -84,6 +129,23 @@ describe('provisioning: the template', () => {
       /no counter/,
     );
     refuses(() => prepare([{ type: 'homeAssistant' }, { type: 'text', text: '{{a}}' }], [{ a: 1 }]), /tagId/);
+  });
+
+  it('sizes a signed link for the NTAG 424, and refuses what that chip cannot do', () => {
+    const signed = (a, choices) =>
+      prepare([{ type: 'url', url: 'https://e.example/{{a}}?{sun}' }], [{ a }], {
+        mirror: true,
+        protect: 'site',
+        ...choices,
+      });
+    // The record adds 5 bytes, the link's own text 11, and the signature 64.
+    assert.equal(signed('x'.repeat(174)).items[0].bytes, 254);
+    refuses(() => signed('x'.repeat(175)), /NTAG424 holds 254/);
+    refuses(() => signed('x', { protect: '' }), /needs a key/);
+    refuses(() => signed('x', { mirror: false }), /needs the mirror/);
+    refuses(() => signed('x', { chip: 'NTAG213' }), /needs the chip NTAG424/);
+    refuses(() => signed('x', { lock: true }), /cannot be locked/);
+    refuses(() => signed('x', { access: 'readWrite' }), /lets anyone read/);
   });
 
   it('keeps the byte spare that a mirrored counter needs', () => {

@@ -1,3 +1,4 @@
+// The provision command.
 import { access, constants, realpath } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
@@ -5,13 +6,14 @@ import { hasCode, messageOf, NtagError } from '../../base/errors.js';
 import { terminalText } from '../../base/text.js';
 import { systemClock } from '../../base/clock.js';
 import { type Batch, prepareBatch } from '../../provision/batch.js';
-import { readCsvFile } from '../../provision/csv-file.js';
 import { exportCsv } from '../../provision/export.js';
-import { Ledger, ledgerBeside } from '../../provision/ledger.js';
+import { chipCapacity } from '../../provision/fit.js';
+import { givenRows, Ledger, ledgerBeside } from '../../provision/ledger.js';
 import type { Progress } from '../../provision/progress.js';
 import { makeRecipe, type RecipeChoices } from '../../provision/recipe.js';
 import { type Report, runBatch } from '../../provision/run.js';
-import { describeReport, prompt, summarize, summarizeDryRun } from '../../provision/words.js';
+import { describeReport, prompt, summarize, summarizeDryRun } from '../../provision/summary.js';
+import { readTableFile } from '../../provision/table-file.js';
 import { count, describeRecord } from './describe.js';
 import { recordsFrom } from './input.js';
 import type { MessageOptions, TargetOptions } from './options.js';
@@ -27,12 +29,17 @@ export interface ProvisionOptions extends TargetOptions, MessageOptions, Omit<Re
   export?: string;
   discard?: string[];
   encoding?: string;
+  sheet?: string;
+  name?: string;
+  groups?: string;
+  value?: string;
   timeout?: number;
 }
 
 export async function provision(file: string, options: ProvisionOptions): Promise<void> {
-  const batch = await loadBatch(file, options);
-  const ledgerPath = options.ledger ?? ledgerBeside(file);
+  const ledgerPath = options.ledger ?? ledgerBeside(file, options.sheet);
+  const batch = await loadBatch(file, ledgerPath, options);
+  if (!options.status) note(...batch.notes);
   if (options.export !== undefined) await checkExport(options.export, [file, ledgerPath]);
   if (options.dryRun) {
     showDryRun(await Ledger.peek(ledgerPath, batch), options);
@@ -46,7 +53,9 @@ export async function provision(file: string, options: ProvisionOptions): Promis
     );
   }
 
-  const ledger = await Ledger.open(ledgerPath, batch, systemClock);
+  const ledger = await Ledger.open(ledgerPath, batch, systemClock, {
+    simulated: /^sim:/i.test(options.reader ?? ''),
+  });
   const { progress } = ledger;
   try {
     note(...ledger.notes);
@@ -62,12 +71,17 @@ export async function provision(file: string, options: ProvisionOptions): Promis
   }
 }
 
-async function loadBatch(file: string, options: ProvisionOptions): Promise<Batch> {
-  const recipe = makeRecipe({ ...options, records: await recordsFrom(options) }, options.dryRun);
-  const { text, notes } = await readCsvFile(file, options.encoding);
+async function loadBatch(file: string, ledgerPath: string, options: ProvisionOptions): Promise<Batch> {
+  const { name, groups, value, encoding, sheet } = options;
+  const recipe = makeRecipe(
+    { ...options, records: await recordsFrom(options), listed: { name, groups, value } },
+    options.dryRun,
+  );
+  const { source, notes } = await readTableFile(file, { encoding, sheet });
   note(...notes);
+  const given = givenRows(ledgerPath);
   try {
-    return prepareBatch(text, recipe);
+    return prepareBatch(source, recipe, given);
   } catch (error) {
     if (!hasCode(error, 'BAD_REQUEST')) throw error;
     throw new NtagError(error.code, `${file}: ${error.message}`.split('\n').map(terminalText).join('\n'));
@@ -86,13 +100,39 @@ function run(ledger: Ledger, options: ProvisionOptions): Promise<void> {
   };
   return withSession(options, async (session, signal) => {
     const reader = await session.reader();
+    const end = new AbortController();
+    signal.addEventListener('abort', () => end.abort());
+    if (signal.aborted) return;
+    // Nobody else could put tags on a simulated device. What stopped one of them would stop the next too.
+    const supplyAfter = (news?: Report) => {
+      if (!session.supplyTag) return;
+      if (!progress.next() || (news && news.outcome !== 'done')) end.abort();
+      else session.supplyTag(chipFor(progress.batch)).catch(() => end.abort());
+    };
+    if (session.supplyTag) note('These tags are simulated. A run on a real reader starts their rows again.');
     draw();
-    await runBatch(ledger, reader, { clock: systemClock, signal, timeout: options.timeout, report });
+    supplyAfter();
+    await runBatch(ledger, reader, {
+      clock: systemClock,
+      signal: end.signal,
+      timeout: options.timeout,
+      sendToList: (command) => session.sendToList(command),
+      report(news) {
+        report(news);
+        supplyAfter(news);
+      },
+    });
   })
     .catch((error: unknown) => {
       throw printable(NtagError.from(error));
     })
     .finally(() => bar.clear());
+}
+
+function chipFor({ recipe, items }: Batch): string {
+  return (
+    recipe.chip ?? (items.every(({ bytes }) => bytes <= chipCapacity('NTAG213')) ? 'NTAG213' : 'NTAG216')
+  );
 }
 
 function showDryRun(progress: Progress, { json }: ProvisionOptions): void {
@@ -102,8 +142,10 @@ function showDryRun(progress: Progress, { json }: ProvisionOptions): void {
     return;
   }
   const { rows, done, capacity = 0, chip = '' } = summary;
-  for (const { row, bytes, records } of rows)
-    print(`Row ${row} (${bytes} bytes) ${records.map(describeRecord).join(', ')}`);
+  for (const { row, bytes, records, tag } of rows) {
+    const listed = tag ? `; listed as ${JSON.stringify(tag)}` : '';
+    print(`Row ${row} (${bytes} bytes) ${records.map(describeRecord).join(', ')}${listed}`);
+  }
   const largest = rows.reduce((most, { bytes }) => Math.max(most, bytes), 0);
   print(
     `Dry run: ${count(rows.length, 'row')} checked, ${done} done. The largest needs ${largest} of the ${capacity} bytes of an ${chip}.`,
@@ -119,7 +161,10 @@ async function conclude(progress: Progress, options: ProvisionOptions): Promise<
     for (const { row, uid } of summary.unfinished)
       print(`Row ${row} is unfinished on ${uid}: tap it again, or --discard it.`);
   }
-  if (options.export !== undefined) await writeFileAtomic(options.export, exportCsv(progress));
+  if (options.export === undefined) return;
+  const { secret } = progress.batch;
+  await writeFileAtomic(options.export, exportCsv(progress), secret ? { mode: 0o600 } : {});
+  if (secret) note('The export holds passwords, so only its owner may read it.');
 }
 
 async function checkExport(path: string, inputs: string[]): Promise<void> {
@@ -127,7 +172,10 @@ async function checkExport(path: string, inputs: string[]): Promise<void> {
     [path, ...inputs].map((name) => realpath(name).catch(() => resolve(name))),
   );
   if (precious.some((input) => input === target)) {
-    throw new NtagError('BAD_REQUEST', '--export would overwrite the CSV or the ledger. Name another file.');
+    throw new NtagError(
+      'BAD_REQUEST',
+      '--export would overwrite the table or the ledger. Name another file.',
+    );
   }
   await access(dirname(path), constants.W_OK).catch((error: unknown) => {
     throw new NtagError('BAD_REQUEST', `Cannot export to ${path}: ${messageOf(error)}.`);

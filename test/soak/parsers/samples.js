@@ -1,4 +1,5 @@
 import { DUMP } from '../../dumps/fixtures.js';
+import { sheetXml } from '../../provision/workbook.js';
 
 export const WIFI = { type: 'wifi', ssid: 'Guests', password: 'correct horse', auth: 'wpa2' };
 const BLUETOOTH = { type: 'bluetooth', address: '02:11:22:33:44:55', name: 'Speaker' };
@@ -36,7 +37,17 @@ export const CSV_FILES = [
   Buffer.from(`\uFEFF${TABLE}`, 'utf16le'),
   Buffer.from(TABLE, 'latin1'),
   'sep=,\nurl,note\nhttps://example.com,"two\nlines"\n',
+  'url\ntel:+44 (0)20 7946 0000 x12\ngeo:52.52, 13.405\n',
 ];
+
+export const SHEET = sheetXml([
+  ['url', 'serial', 'made'],
+  ['https://example.com', { value: 7, format: '0000' }, { value: 46023, format: 'date' }],
+  ['tel:112', { error: '#N/A' }, true],
+]);
+
+export const TAG_LIST =
+  'uid,name,groups,value,enabled,expires\n04E141124C2880,Hall,"a, b","{""n"":1}",yes,2027-01-31T18:00Z\n';
 
 export const LEDGER = [
   { ledger: 'ntag2mqtt', format: 1, batch: 'ab' },

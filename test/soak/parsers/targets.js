@@ -8,14 +8,17 @@ import { Clipper } from '#daemon/mqtt/packet-limit.js';
 import { identify } from '#daemon/mqtt/identify.js';
 import { decodeMessage, encodeMessage } from '#daemon/ndef/message.js';
 import { scanTlvs } from '#daemon/ndef/tlv.js';
-import { decodeCsv } from '#daemon/provision/csv-file.js';
+import { prepareBatch } from '#daemon/provision/batch.js';
+import { makeRecipe } from '#daemon/provision/recipe.js';
+import { decodeTable } from '#daemon/provision/table-file.js';
+import { importTags } from '#daemon/provision/tag-list.js';
 import { parseHistory } from '#daemon/provision/entries.js';
-import { readTable } from '#daemon/provision/table.js';
 import { decodeObjects } from '#daemon/readers/pcsc/data-objects.js';
 import { FrameParser } from '#daemon/readers/pn532/parser.js';
 import { load } from '../../config/support.js';
 import * as dump from '../../dumps/fixtures.js';
-import { COMMANDS, CONFIGS, CSV_FILES, LEDGER, RECORDS, WIFI } from './samples.js';
+import { workbook } from '../../provision/workbook.js';
+import { COMMANDS, CONFIGS, CSV_FILES, LEDGER, RECORDS, SHEET, TAG_LIST, WIFI } from './samples.js';
 
 const KIB = 1024;
 const ONLY_RECORD = 0xc0;
@@ -44,6 +47,8 @@ function command(bytes) {
   const { records } = parseCommand('reader', bytes);
   if (records) encodeMessage(records);
 }
+
+const batch = async (bytes) => prepareBatch((await decodeTable(bytes)).source, makeRecipe({}));
 
 function ledger(bytes) {
   const lines = bytes.toString().split('\n');
@@ -99,7 +104,21 @@ export const TARGETS = {
   },
   CSV: {
     samples: CSV_FILES,
-    parse: async (bytes) => readTable((await decodeCsv(bytes)).text, [['url']]),
+    parse: batch,
+    refusal: 'BAD_REQUEST',
+    longest: 16 * KIB,
+  },
+  workbooks: { samples: [workbook(SHEET)], parse: batch, refusal: 'BAD_REQUEST' },
+  // Inside a sound archive, so that the damage reaches the sheet's own parser.
+  sheets: {
+    samples: [SHEET],
+    parse: (bytes) => batch(workbook(bytes.toString())),
+    refusal: 'BAD_REQUEST',
+    longest: 32 * KIB,
+  },
+  'tag lists': {
+    samples: [TAG_LIST],
+    parse: async (bytes) => importTags((await decodeTable(bytes)).source),
     refusal: 'BAD_REQUEST',
     longest: 16 * KIB,
   },
