@@ -1,3 +1,4 @@
+import type { Dialog } from '../shared/editor/dialog.js';
 import { registerEditor } from '../shared/editor/register.js';
 import {
   insist,
@@ -7,6 +8,8 @@ import {
   numberUpTo,
   OPERATION_RULES,
 } from '../shared/editor/rules.js';
+import { isHidden } from '../shared/editor/validate.js';
+import { valueOf } from '../shared/editor/widgets.js';
 import { OPERATION_CREDENTIALS } from '../shared/settings.js';
 import { type AuthSettings, DEFAULTS, NEW_CREDENTIALS } from './settings.js';
 
@@ -39,6 +42,19 @@ registerEditor('ntag-auth', {
   prepare(dialog) {
     // Unlike the other nodes, this one is of no use without a password, so it opens ready for one.
     if (!dialog.node.authType) dialog.input('auth').typedInput('type', 'cred');
+    offerRepeat(dialog);
   },
   label: ({ action }) => `${action} password`,
 });
+
+/** A slip in a new password protects tags with one that nobody knows, so one that was repeated wrongly is not kept. */
+function offerRepeat(dialog: Dialog<AuthSettings>): void {
+  const repeat = $('#ntag-repeat');
+  const isTyped = () => storesNew(dialog.settings) && !isHidden(dialog.text('newPassword'));
+  const differs = () => isTyped() && !['', dialog.text('newPassword')].includes(valueOf(repeat));
+  dialog.onEdit(() => {
+    repeat.closest('.form-row').toggle(isTyped());
+    $('#ntag-repeat-note').text(differs() ? 'The two differ, so neither will be kept.' : '');
+  });
+  dialog.onSave(() => differs() && dialog.set('newPassword', ''));
+}

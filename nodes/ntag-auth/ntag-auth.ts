@@ -4,7 +4,7 @@ import type { Access } from '../../daemon/api/tag.js';
 import type { Input } from '../shared/input.js';
 import { changeFlags, type Commands, registerOperation } from '../shared/operation.js';
 import { choose, wholeNumber } from '../shared/properties.js';
-import { tagKey } from '../shared/secrets.js';
+import { type SecretInput, tagKey } from '../shared/secrets.js';
 import { type AuthSettings, DEFAULTS, NEW_CREDENTIALS } from './settings.js';
 
 const ACTIONS: Commands<AuthSettings> = {
@@ -14,14 +14,19 @@ const ACTIONS: Commands<AuthSettings> = {
   remove: ({ settings }) => ({ op: 'unprotect', ...changeFlags(settings) }),
 };
 
+function newPasswordOf({ action, newAuth: value, newAuthType: type }: AuthSettings): SecretInput {
+  return {
+    what: 'New password',
+    value,
+    type,
+    credentials: NEW_CREDENTIALS,
+    unused: ACTIONS[action] !== protect,
+  };
+}
+
 async function protect(input: Input<AuthSettings>): Promise<CommandOf<'protect'>> {
   const { settings } = input;
-  const { key, password, pack } = await tagKey(input, {
-    what: 'New password',
-    value: settings.newAuth,
-    type: settings.newAuthType,
-    credentials: NEW_CREDENTIALS,
-  });
+  const { key, password, pack } = await tagKey(input, newPasswordOf(settings));
   return {
     op: 'protect',
     newKey: key,
@@ -38,9 +43,13 @@ export default function register(RED: NodeAPI): void {
   registerOperation(RED, 'ntag-auth', {
     defaults: DEFAULTS,
     credentials: NEW_CREDENTIALS,
-    secrets: ({ newAuth, newAuthType }) => [[newAuth, newAuthType]],
+    secrets: (settings) => [newPasswordOf(settings)],
     // The dialog hides the current password here, and a forgotten one must not cost a tag an attempt.
     sendsPassword: ({ action }) => action !== 'set',
+    hints: ({ action }) =>
+      action === 'set'
+        ? { AUTH_REQUIRED: 'choose the action "Change the password" in this node' }
+        : undefined,
     command: (input) => choose(ACTIONS, input.settings.action, 'action')(input),
   });
 }

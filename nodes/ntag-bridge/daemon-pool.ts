@@ -2,7 +2,8 @@ import { realpathSync } from 'node:fs';
 import type { NodeAPI } from 'node-red';
 import type { ConfigFile } from '../../daemon/api/config.js';
 import { NtagError } from '../../daemon/base/errors.js';
-import { dataPath } from '../shared/data-dir.js';
+import { DataFolder } from './data-folders.js';
+import type { Launch } from './local-config.js';
 import { SIMULATOR } from './settings.js';
 import { Supervisor } from './supervisor.js';
 
@@ -10,7 +11,7 @@ import { Supervisor } from './supervisor.js';
 const LONGEST_DEPLOY_MS = 5000;
 
 interface Entry {
-  config: string;
+  launch: string;
   ports: string[];
   dataDir: string;
   supervisor: Supervisor;
@@ -36,9 +37,11 @@ export class DaemonPool {
   constructor(private readonly RED: NodeAPI) {}
 
   /** Throws if a bridge with other settings holds one of the ports. */
-  lease(config: ConfigFile, label: string): Lease {
-    const text = JSON.stringify(config);
-    const entry = this.#live().find((other) => other.config === text) ?? this.#start(config);
+  lease(launch: Launch, { id, label }: { id: string; label: string }): Lease {
+    const folder = new DataFolder(this.RED, id, addressOf(launch.config.readers?.main?.url ?? ''));
+    const text = JSON.stringify(launch);
+    const entry = this.#live().find((other) => other.launch === text) ?? this.#start(launch, folder);
+    if (!folder.last) folder.keep(entry.dataDir);
     const user = { label };
     entry.users.add(user);
     return {
@@ -53,9 +56,13 @@ export class DaemonPool {
     };
   }
 
-  #start(config: ConfigFile): Entry {
-    const ports = portsOf(config);
-    const rivals = [...this.#entries].filter((other) => other.ports.some((port) => ports.includes(port)));
+  #start(launch: Launch, folder: DataFolder): Entry {
+    const ports = portsOf(launch.config);
+    const { last } = folder;
+    const isOutdated = ({ dataDir, users }: Entry) => dataDir === last && users.size === 0;
+    const rivals = [...this.#entries].filter(
+      (other) => isOutdated(other) || other.ports.some((port) => ports.includes(port)),
+    );
     const [holder] = rivals.flatMap(({ users }) => [...users]);
     if (holder) {
       throw new NtagError(
@@ -63,27 +70,17 @@ export class DaemonPool {
         `The bridge "${holder.label}" already uses this port, with other settings. Use that bridge instead.`,
       );
     }
-    const dataDir = this.#dataDirFor(config, rivals);
+    const staying = [...this.#entries].filter((other) => !rivals.includes(other));
+    const dataDir = folder.choose(staying.map((other) => other.dataDir));
+    folder.keep(dataDir);
     const supervisor = new Supervisor(
-      { ...config, dataDir },
+      { ...launch, config: { ...launch.config, dataDir } },
       Promise.all(rivals.map((old) => this.#stop(old))),
     );
-    const entry: Entry = { config: JSON.stringify(config), ports, dataDir, supervisor, users: new Set() };
+    const entry: Entry = { launch: JSON.stringify(launch), ports, dataDir, supervisor, users: new Set() };
     if (this.#entries.size === 0) this.#watchFlows('on');
     this.#entries.add(entry);
     return entry;
-  }
-
-  /** A reader's folder goes by its address, since it holds the record of password attempts. Simulators take any. */
-  #dataDirFor(config: ConfigFile, leaving: Entry[]): string {
-    const reader = addressOf(config.readers?.main?.url ?? '');
-    const taken = [...this.#entries]
-      .filter((other) => !leaving.includes(other))
-      .map(({ dataDir }) => dataDir);
-    for (let number = 1; ; number++) {
-      const folder = dataPath(this.RED, 'daemons', `${reader}-${number}`);
-      if (!taken.includes(folder)) return folder;
-    }
   }
 
   #live(): Entry[] {

@@ -5,9 +5,9 @@ import { Bridge, type BridgeNode } from '../shared/bridge.js';
 import type { Credentials } from '../shared/controller.js';
 import { asPasswords, choose, withDefaults } from '../shared/properties.js';
 import addSidebar from '../sidebar/routes.js';
+import { brokerOptions, remoteOptions } from './broker.js';
 import { DaemonPool, type Lease } from './daemon-pool.js';
-import { localConfig } from './local-config.js';
-import { remoteOptions } from './remote.js';
+import { localLaunch } from './local-config.js';
 import { addRoutes } from './routes.js';
 import { DEFAULTS, labelOf, modeOf, SECRETS } from './settings.js';
 
@@ -19,7 +19,7 @@ export default function register(RED: NodeAPI): void {
     RED.nodes.createNode(this, definition);
     const settings = withDefaults(DEFAULTS, definition);
     const credentials: Credentials = { ...this.credentials };
-    const bridge = (this.bridge = new Bridge(this.id, labelOf(settings)));
+    const bridge = (this.bridge = new Bridge(this.id, labelOf(settings), modeOf(settings) === 'local'));
     let lease: Lease | undefined;
     logProblems(this, bridge);
     showInSidebar(bridge);
@@ -32,10 +32,18 @@ export default function register(RED: NodeAPI): void {
     });
 
     const modes = {
-      remote: () => bridge.connect(remoteOptions(RED, settings, credentials)),
+      remote: () => connectOnceStarted(RED, bridge, remoteOptions(RED, settings, credentials)),
       local: () => {
-        lease = pool.lease(localConfig(settings, credentials), bridge.label);
-        follow(lease, bridge, this);
+        const broker = settings.ownBroker ? brokerOptions(RED, settings, credentials) : undefined;
+        const launch = localLaunch(settings, credentials, broker);
+        for (const { name, kind } of settings.keys) {
+          if (kind === 'sample' || launch.config.keys?.[name]) continue;
+          this.warn(
+            `The key "${name}" is not stored, or its variable is not set. Open the bridge and enter it: exported flows hold no keys.`,
+          );
+        }
+        lease = pool.lease(launch, bridge);
+        follow(lease, bridge, this, broker);
       },
     };
     try {
@@ -51,11 +59,27 @@ export default function register(RED: NodeAPI): void {
   addRoutes(RED);
 }
 
+/** A persistent session hands over its old taps at once, so every node must be listening by then. */
+function connectOnceStarted(RED: NodeAPI, bridge: Bridge, options: ClientOptions): void {
+  if (!options.persistent) return connectOrFail(bridge, options);
+  const connect = () => connectOrFail(bridge, options);
+  RED.events.once('flows:started', connect);
+  bridge.once('close', () => RED.events.off('flows:started', connect));
+}
+
+function connectOrFail(bridge: Bridge, options: ClientOptions): void {
+  try {
+    bridge.connect(options);
+  } catch (error) {
+    bridge.fail(NtagError.from(error));
+  }
+}
+
 /** Keeps the bridge connected to a local daemon through its restarts. */
-function follow({ supervisor }: Lease, bridge: Bridge, node: Node): void {
-  const up = (connection: ClientOptions) => bridge.connect(connection);
+function follow({ supervisor }: Lease, bridge: Bridge, node: Node, broker?: ClientOptions): void {
+  const up = (connection: ClientOptions) => connectOrFail(bridge, { ...connection, ...broker });
   const down = (reason: NtagError) => bridge.fail(reason);
-  const warn = (text: string) => node.warn(text);
+  const warn = (text: string) => node.warn(bridge.reword(text));
   supervisor.on('up', up).on('down', down).on('warning', warn);
   bridge.once('close', () => supervisor.off('up', up).off('down', down).off('warning', warn));
   if (supervisor.connection) up(supervisor.connection);
@@ -67,7 +91,7 @@ function logProblems(node: Node, bridge: Bridge): void {
   let logged: string | undefined;
   bridge.on('availability', () => {
     const problem = bridge.problem?.message;
-    if (problem && problem !== logged) node.warn(problem);
+    if (problem && problem !== logged) node.warn(bridge.reword(problem));
     logged = problem;
   });
 }

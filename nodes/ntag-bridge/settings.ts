@@ -5,7 +5,8 @@ export const KEY_SLOTS = [1, 2, 3, 4, 5, 6, 7, 8];
 
 export interface KeyEntry {
   name: string;
-  kind: 'password' | 'secret';
+  /** `links` are the two AES keys of signed links that were set up elsewhere. `sample` works only in the simulator. */
+  kind: 'password' | 'secret' | 'links' | 'sample';
   slot: number;
 }
 
@@ -15,21 +16,39 @@ export const DEFAULTS = {
   mode: '',
   device: SIMULATOR,
   fieldDetector: '',
+  readOnly: false,
   allowIrreversible: false,
+  allowRaw: false,
   keys: [] as KeyEntry[],
   autoKey: '',
+  /** A local daemon uses `broker` in place of one of its own, and is called `bridgeName` there. */
+  ownBroker: false,
+  bridgeName: 'node-red',
+  homeAssistant: false,
+  homeAssistantWrite: false,
   broker: '',
   bridge: '',
   baseTopic: '',
   shareGroup: '',
+  clientId: '',
+  persistent: false,
   tls: '',
 };
 export type BridgeSettings = typeof DEFAULTS;
 
-export const SECRETS = ['password', ...KEY_SLOTS.flatMap((slot) => [`key${slot}`, `pack${slot}`])];
+/** The password, secret or meta key; a password's PACK; and the file key of links. */
+export function credentialsOf(slot: number): [key: string, pack: string, fileKey: string] {
+  return [`key${slot}`, `pack${slot}`, `fileKey${slot}`];
+}
+
+export const SECRETS = ['password', ...KEY_SLOTS.flatMap(credentialsOf)];
 
 export function modeOf({ mode, broker }: BridgeSettings): string {
   return mode || (broker ? 'remote' : 'local');
+}
+
+export function usesBroker(settings: BridgeSettings): boolean {
+  return modeOf(settings) === 'remote' || settings.ownBroker;
 }
 
 export function labelOf(settings: BridgeSettings): string {

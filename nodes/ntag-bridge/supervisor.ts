@@ -8,6 +8,7 @@ import type { ConfigFile } from '../../daemon/api/config.js';
 import { NtagError } from '../../daemon/base/errors.js';
 import { pause, systemClock } from '../../daemon/base/clock.js';
 import { fieldsOf } from '../../daemon/base/json.js';
+import type { Launch } from './local-config.js';
 
 const PROGRAM = fileURLToPath(new URL('../../daemon/cli/main.js', import.meta.url));
 const FIRST_RETRY_MS = 250;
@@ -36,7 +37,7 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
 
   /** It starts once `portsFree` resolves. */
   constructor(
-    private readonly config: ConfigFile,
+    private readonly launch: Launch,
     portsFree: Promise<unknown>,
   ) {
     super();
@@ -71,7 +72,9 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
   /** Resolves with the reason why the daemon ended. */
   async #runOnce(): Promise<string> {
     const login = { username: 'node-red', password: randomBytes(24).toString('hex') };
-    const child = (this.#child = launch({ ...this.config, mqtt: login }));
+    const { config, env } = this.launch;
+    const embedded = { mqtt: login, listen: { host: '127.0.0.1', port: 0 } };
+    const child = (this.#child = forkDaemon(config.mqtt ? config : { ...config, ...embedded }, env));
     let exitReason = '';
     const lines = child.stderr && createInterface(child.stderr);
     lines?.on('line', (line) => {
@@ -81,7 +84,7 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
     });
     child.on('message', ({ ready }: { ready?: { brokerUrl: string; bridge: string } }) => {
       if (!ready || this.#stopping.signal.aborted) return;
-      this.connection = { url: ready.brokerUrl, bridge: ready.bridge, ...login };
+      this.connection = { url: ready.brokerUrl, bridge: ready.bridge, ...(!config.mqtt && login) };
       this.problem = undefined;
       exitReason = '';
       this.emit('up', this.connection);
@@ -98,16 +101,12 @@ export class Supervisor extends EventEmitter<SupervisorEvents> {
   }
 }
 
-function launch(config: ConfigFile): ChildProcess {
+function forkDaemon(config: ConfigFile, env: Launch['env']): ChildProcess {
   // Settings meant for another daemon on this machine would beat ours.
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('NTAG2MQTT_'));
-  const whole: ConfigFile = {
-    ...config,
-    listen: { host: '127.0.0.1', port: 0 },
-    log: { level: 'warn', format: 'json' },
-  };
+  const whole: ConfigFile = { ...config, log: { level: 'warn', format: 'json' } };
   return fork(PROGRAM, ['run'], {
-    env: { ...Object.fromEntries(inherited), NTAG2MQTT_CONFIG_JSON: JSON.stringify(whole) },
+    env: { ...Object.fromEntries(inherited), ...env, NTAG2MQTT_CONFIG_JSON: JSON.stringify(whole) },
     // Node-RED's own flags, such as --inspect, are not for the daemon.
     execArgv: [],
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],

@@ -2,63 +2,104 @@ import { LRUCache } from 'lru-cache';
 import type { NodeMessage } from 'node-red';
 import type { ArrivedEvent, LeftEvent, TagEvent } from '../../daemon/api/events.js';
 import { MAX_TIMEOUT } from '../../daemon/api/limits.js';
+import type { TappedTag } from '../../daemon/api/tags.js';
 import { systemClock } from '../../daemon/base/clock.js';
 import type { Controller } from '../shared/controller.js';
+import { choose, parseUids, wholeNumber } from '../shared/properties.js';
 import { isTimely } from '../shared/selector.js';
-import { choose, isBlank, parseUids, wholeNumber } from '../shared/properties.js';
 import { MATCHERS, textsOf } from './content.js';
-import type { InSettings } from './settings.js';
+import { type InSettings, tagsOf } from './settings.js';
 
 const REMEMBERED_TAGS = 10_000;
 
-/** An event that has passed, and what its tag held when it arrived. */
-export interface Passed {
+/** Why a tag does not pass. `filtered` is for one that the node was not set to take. */
+export type Reason = 'unknown' | 'disabled' | 'expired' | 'unauthenticated' | 'filtered';
+
+/** What was found when a tag arrived. */
+export interface Verdict {
+  /** Undefined if it passed. */
+  reason: Reason | undefined;
   content: string | null;
+  tag: TappedTag | null;
 }
 
-/** Decides which events fire. A tag's `left` follows the verdict on its arrival, so that they come in pairs. */
+type Choice = (
+  event: TagEvent,
+  controller: Controller<InSettings>,
+  msg: NodeMessage,
+) => Reason | undefined | Promise<Reason | undefined>;
+
+/** Only `any` takes a tag that nobody chose: an empty list of groups, tags or UIDs lets none through. */
+const CHOICES: Record<string, Choice> = {
+  any: () => undefined,
+  known: (event) => whyInactive(event),
+  groups: (event, { settings }) =>
+    whyInactive(event) ?? unless([settings.groups].flat().some((group) => event.tag?.groups.includes(group))),
+  picked: (event, { settings }) =>
+    whyInactive(event) ?? unless(parseUids(settings.picked.map(({ uid }) => uid)).includes(event.uid)),
+  uids: async ({ uid }, controller, msg) =>
+    unless(parseUids(await controller.value('uids', msg)).includes(uid)),
+};
+
+function unless(fits: boolean): Reason | undefined {
+  return fits ? undefined : 'filtered';
+}
+
+function whyInactive({ tag, time }: TagEvent): Reason | undefined {
+  if (!tag) return 'unknown';
+  if (tag.active) return undefined;
+  if (!tag.enabled) return 'disabled';
+  const isCurrent = !tag.expires || Date.parse(time) < Date.parse(tag.expires);
+  return tag.requireAuth && isCurrent ? 'unauthenticated' : 'expired';
+}
+
+/** Judges each tap. A tag's `left` follows the verdict on its arrival, so that they come in pairs. */
 export class TapFilter {
-  readonly #present = new LRUCache<string, Passed | false>({ max: REMEMBERED_TAGS });
+  /** False for an arrival that was skipped. */
+  readonly #present = new LRUCache<string, Verdict | false>({ max: REMEMBERED_TAGS });
   readonly #lastFired = new LRUCache<string, number>({ max: REMEMBERED_TAGS });
+  readonly #choice: Choice;
 
-  constructor(private readonly controller: Controller<InSettings>) {}
+  constructor(private readonly controller: Controller<InSettings>) {
+    this.#choice = choose(CHOICES, tagsOf(controller.settings), 'tags');
+  }
 
-  /** `msg` is what typed inputs see. Events must be judged one after the other. */
-  judge(event: TagEvent, msg: NodeMessage): Promise<Passed | undefined> {
+  /** False for an event that goes to neither output. `msg` is what typed inputs see. Call it for one at a time. */
+  judge(event: TagEvent, msg: NodeMessage): Promise<Verdict | false> {
     const place = `${event.bridge}/${event.reader}/${event.uid}`;
     return event.event === 'arrived' ? this.#arrived(event, msg, place) : this.#left(event, msg, place);
   }
 
-  async #arrived(event: ArrivedEvent, msg: NodeMessage, place: string): Promise<Passed | undefined> {
-    const { originality, skipClaimed } = this.controller.settings;
-    // Set first, so that an arrival whose filter throws counts as refused.
+  async #arrived(event: ArrivedEvent, msg: NodeMessage, place: string): Promise<Verdict | false> {
+    const { settings } = this.controller;
+    // Set first, so that an arrival whose filter throws counts as skipped.
     this.#present.set(place, false);
-    const passes =
-      !(skipClaimed && event.claimed) &&
-      (!originality || event.originality === originality) &&
-      (await this.#fitsTag(event, msg)) &&
-      (await this.#fitsContent(event, msg)) &&
-      (await this.#hasCooledDown(event, msg));
-    if (passes) this.#present.set(place, { content: textsOf(event.ndef)[0] ?? null });
-    return this.#present.get(place) || undefined;
+    if ((settings.skipClaimed && event.claimed) || !isTimely(event, settings)) return false;
+    const reason =
+      (await this.#whyNotThisTag(event, msg)) ??
+      unless(['', event.originality].includes(settings.originality) && (await this.#fitsContent(event, msg)));
+    // Apart for each reason, so that a clone's tap does not make the real tag wait.
+    if (!(await this.#hasCooledDown(`${event.uid}/${reason ?? ''}`, msg))) return false;
+    const verdict = { reason, content: textsOf(event.ndef)[0] ?? null, tag: event.tag ?? null };
+    this.#present.set(place, verdict);
+    return structuredClone(verdict);
   }
 
-  async #left(event: LeftEvent, msg: NodeMessage, place: string): Promise<Passed | undefined> {
+  async #left(event: LeftEvent, msg: NodeMessage, place: string): Promise<Verdict | false> {
     const { settings } = this.controller;
-    const arrival = this.#present.get(place) || undefined;
-    if (this.#present.delete(place)) return isTimely(event, settings) ? arrival : undefined;
-    // It arrived before a deploy, or at another instance. It passes if what `left` tells is enough to say so.
-    const decidable = settings.contentMatch === 'any' && !settings.originality;
-    return decidable && (await this.#fitsTag(event, msg)) ? { content: null } : undefined;
+    const arrival = this.#present.get(place);
+    this.#present.delete(place);
+    if (!isTimely(event, settings)) return false;
+    if (arrival !== undefined) return arrival;
+    // It arrived before a deploy, or at another instance. It is judged if what `left` tells is enough for that.
+    if (settings.contentMatch !== 'any' || settings.originality) return false;
+    return { reason: await this.#whyNotThisTag(event, msg), content: null, tag: event.tag ?? null };
   }
 
-  async #fitsTag(event: TagEvent, msg: NodeMessage): Promise<boolean> {
-    const { settings } = this.controller;
+  async #whyNotThisTag(event: TagEvent, msg: NodeMessage): Promise<Reason | undefined> {
     const kind = event.chip ? 'ntag' : 'other';
-    if (!isTimely(event, settings) || !['', kind, event.chip].includes(settings.chip)) return false;
-    // Only a blank field means any tag. A list from elsewhere that is empty or missing lets none through.
-    if (settings.uidsType === 'str' && isBlank(settings.uids)) return true;
-    return parseUids(await this.controller.value('uids', msg)).includes(event.uid);
+    const fitsChip = ['', kind, event.chip].includes(this.controller.settings.chip);
+    return unless(fitsChip) ?? this.#choice(event, this.controller, msg);
   }
 
   async #fitsContent(event: ArrivedEvent, msg: NodeMessage): Promise<boolean> {
@@ -70,12 +111,12 @@ export class TapFilter {
     return isGiven && textsOf(event.ndef).some(matcher(String(wanted)));
   }
 
-  async #hasCooledDown({ uid }: ArrivedEvent, msg: NodeMessage): Promise<boolean> {
-    const cooldown =
+  async #hasCooledDown(key: string, msg: NodeMessage): Promise<boolean> {
+    const cooldownMs =
       wholeNumber(await this.controller.value('cooldown', msg), 'The cool-down', MAX_TIMEOUT) ?? 0;
     const now = systemClock.elapsed();
-    if (now - (this.#lastFired.get(uid) ?? -Infinity) < cooldown) return false;
-    this.#lastFired.set(uid, now);
+    if (now - (this.#lastFired.get(key) ?? -Infinity) < cooldownMs) return false;
+    this.#lastFired.set(key, now);
     return true;
   }
 }

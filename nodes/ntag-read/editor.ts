@@ -3,7 +3,12 @@ import { numberUpTo, OPERATION_RULES } from '../shared/editor/rules.js';
 import { OPERATION_CREDENTIALS } from '../shared/settings.js';
 import { DEFAULTS } from './settings.js';
 
-const LABELS: Record<string, string> = { info: 'tag info', dump: 'dump tag', readPages: 'read pages' };
+const LABELS: Record<string, string> = {
+  info: 'tag info',
+  dump: 'dump tag',
+  readPages: 'read pages',
+  identify: 'next card',
+};
 
 registerEditor('ntag-read', {
   defaults: DEFAULTS,

@@ -6,6 +6,7 @@ import { DEFAULTS, type ReadSettings } from './settings.js';
 const ACTIONS: Commands<ReadSettings> = {
   read: ({ settings }) => ({ op: 'read', raw: settings.raw }),
   info: () => ({ op: 'info' }),
+  identify: () => ({ op: 'identify', nextTap: true }),
   dump: () => ({ op: 'dump' }),
   readPages: async (input) => ({
     op: 'readPages',
@@ -17,6 +18,7 @@ const ACTIONS: Commands<ReadSettings> = {
 export default function register(RED: NodeAPI): void {
   registerOperation(RED, 'ntag-read', {
     defaults: DEFAULTS,
+    sendsPassword: ({ action }) => action !== 'identify',
     command: (input) => choose(ACTIONS, input.settings.action, 'action')(input),
   });
 }

@@ -45,7 +45,7 @@ async function commandFor(input: Input<SimSettings>): Promise<unknown> {
   const uid = isBlank(settings.uid) ? undefined : parseUid(await input.required('uid'));
   if (op === 'lift') return { op, uid };
   const records = isBlank(settings.content) ? undefined : recordsFrom(await input.required('content'));
-  const tag = { op, uid, chip: settings.chip || undefined, records };
+  const tag = { op, uid, chip: settings.chip || undefined, records, ...(settings.clone && { clone: true }) };
   if (op === 'place') return tag;
   return { ...tag, duration: wholeNumber(await input.value('duration'), 'The duration', MAX_DURATION_MS) };
 }

@@ -4,6 +4,8 @@ export const DEFAULTS = {
   reader: '',
   action: 'tap',
   chip: '',
+  /** A copy of that NTAG424 without its keys. */
+  clone: false,
   uid: '',
   uidType: 'str',
   content: '',

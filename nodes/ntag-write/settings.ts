@@ -11,6 +11,14 @@ export const DEFAULTS = {
   contentType: 'msg',
   records: [] as RecordEntry[],
   mirror: false,
+  /** Refuse the current time as content. Without this, it is written with a warning. */
+  refuseTimestamp: false,
+  /** What a restore brings back beside the user memory. */
+  includeConfig: false,
+  includeLocks: false,
+  /** The first page of `writePages`. */
+  page: '',
+  pageType: 'num',
 };
 export type WriteSettings = typeof DEFAULTS;
 

@@ -7,7 +7,9 @@ import { hasCode, NtagError } from '../../daemon/base/errors.js';
 import type { FieldEvent, TagEvent } from '../../daemon/api/events.js';
 import { failure } from '../../daemon/api/outcome.js';
 import type { Result } from '../../daemon/api/results.js';
+import type { TagsCommand, TagsDataOf } from '../../daemon/api/tags.js';
 import type { DeviceAddress, DeviceKind } from '../../daemon/api/topics.js';
+import { inEditorWords } from './error-hints.js';
 import type { Selector } from './selector.js';
 
 /** How long after the first attempt to connect a device may take to come online. */
@@ -39,6 +41,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
   constructor(
     readonly id: string,
     readonly label: string,
+    private readonly isLocal: boolean,
   ) {
     super();
     this.setMaxListeners(0);
@@ -76,23 +79,48 @@ export class Bridge extends EventEmitter<BridgeEvents> {
     return this.client?.directory.devices(kind) ?? [];
   }
 
-  /** The one device that fits. Just after a deploy it waits for it, so that an Inject at start-up works. */
-  async locate<Kind extends DeviceKind>(
+  /** The bridges that keep a list of named tags. One that follows another's list stands for that one. */
+  listKeepers(wanted?: string): string[] {
+    const directory = this.client?.directory;
+    const names = (directory?.bridges() ?? [])
+      .filter(({ name, status }) => status.tagList && name === (wanted ?? name))
+      .map(({ name }) => directory?.bridge(directory.tagList(name)?.status.from ?? '')?.name ?? name);
+    return [...new Set(names)];
+  }
+
+  /** The names of the keys that are online. */
+  keys(): string[] {
+    const online = this.client?.directory.bridges().filter((bridge) => bridge.online) ?? [];
+    return [...new Set(online.flatMap(({ status }) => status.keys ?? []))];
+  }
+
+  /** A message of the daemon, with advice that can be followed in the editor. */
+  reword(message: string): string {
+    return inEditorWords(message, this.isLocal);
+  }
+
+  /** The one device that fits. */
+  locate<Kind extends DeviceKind>(
     kind: Kind,
     wanted: Selector,
     signal: AbortSignal,
   ): Promise<DeviceEntry<Kind>> {
-    for (;;) {
-      if (signal.aborted) throw new NtagError('CANCELLED', 'The command was cancelled.');
-      try {
-        if (!this.client?.connected) throw this.#unreachable();
-        const device = this.client.directory.find(kind, wanted);
-        if (device.online || !this.#warmingUp) return device;
-      } catch (error) {
-        if (!this.#warmingUp || !hasCode(error, 'READER_OFFLINE')) throw error;
-      }
-      await once(this, 'availability', { signal }).catch(() => undefined);
-    }
+    return this.#afterWarmUp(({ directory }) => directory.find(kind, wanted), signal);
+  }
+
+  /** Sends a command to the list of the wanted bridge, or to the only list, and throws unless it succeeds. */
+  async askList<const Sent extends TagsCommand>(
+    wanted: string | undefined,
+    command: Sent,
+    signal: AbortSignal,
+  ): Promise<TagsDataOf<Sent['op']>> {
+    const { client, keeper } = await this.#afterWarmUp((client) => {
+      const keeper = this.#onlyKeeper(wanted);
+      return { client, keeper, online: client.directory.tagList(keeper)?.online === true };
+    }, signal);
+    const result = await client.sendToList(keeper, command, { signal });
+    if (!result.ok) throw NtagError.fromJSON(result.error);
+    return result.data;
   }
 
   /** Never rejects: a failure is a result too. */
@@ -105,6 +133,40 @@ export class Bridge extends EventEmitter<BridgeEvents> {
     const result = await this.client.send(address, command, { signal });
     this.emit('result', result, address);
     return result;
+  }
+
+  /** Just after a deploy it waits for what `find` looks for to come online, so that an Inject at start-up works. */
+  async #afterWarmUp<Found extends { online: boolean }>(
+    find: (client: Client) => Found,
+    signal: AbortSignal,
+  ): Promise<Found> {
+    for (;;) {
+      if (signal.aborted) throw new NtagError('CANCELLED', 'The command was cancelled.');
+      try {
+        if (!this.client?.connected) throw this.#unreachable();
+        const found = find(this.client);
+        if (found.online || !this.#warmingUp) return found;
+      } catch (error) {
+        if (!this.#warmingUp || !hasCode(error, 'READER_OFFLINE')) throw error;
+      }
+      await once(this, 'availability', { signal }).catch(() => undefined);
+    }
+  }
+
+  #onlyKeeper(wanted: string | undefined): string {
+    const keepers = this.listKeepers(wanted);
+    if (keepers.length > 1) {
+      const choices = keepers.slice(0, 10).join(', ');
+      throw new NtagError(
+        'BAD_REQUEST',
+        `Several bridges keep named tags: ${choices}. Set "List of" to one.`,
+      );
+    }
+    if (keepers[0]) return keepers[0];
+    throw new NtagError(
+      'READER_OFFLINE',
+      `No list of named tags is online${wanted ? ` on the bridge "${wanted}"` : ''}. Is the daemon running, and up to date?`,
+    );
   }
 
   #unreachable(): NtagError {

@@ -3,9 +3,9 @@ import type { Node, NodeAPI, NodeDef, NodeMessage } from 'node-red';
 import { messageOf, NtagError } from '../../daemon/base/errors.js';
 import type { DeviceKind } from '../../daemon/api/topics.js';
 import { type Bridge, type BridgeEvents, findBridge } from './bridge.js';
-import { asPasswords, isBlank, withDefaults } from './properties.js';
+import { asPasswords, isBlank, isVariable, withDefaults } from './properties.js';
 import type { Selector } from './selector.js';
-import { offline, StatusLine, offlineStatus } from './status.js';
+import { type Needs, problemOf, StatusLine } from './status.js';
 
 export type Credentials = Partial<Record<string, string>>;
 
@@ -60,11 +60,9 @@ export class Controller<Settings extends { bridge: string }> {
     this.node.error(this.showFailure(thrown), msg);
   }
 
-  /** Keeps the status in step with the selected devices. */
-  watch(kind: DeviceKind, selector: Selector): void {
-    const bridge = this.#bridge;
-    const update = () =>
-      this.status.connection(bridge ? offlineStatus(bridge, kind, selector) : offline('no bridge is chosen'));
+  /** Keeps the status in step with the selected devices, or list of named tags. */
+  watch(kind: DeviceKind | 'tags', selector: Selector, needs: Needs = {}): void {
+    const update = () => this.status.unable(problemOf(this.#bridge, kind, selector, needs));
     this.listen('availability', update);
     update();
   }
@@ -108,7 +106,8 @@ export class Controller<Settings extends { bridge: string }> {
 
   /** Puts a failure in the status, and gives it in the form that Catch nodes take. */
   showFailure(thrown: unknown): NtagError {
-    const error = NtagError.from(thrown);
+    const { code, message, details } = NtagError.from(thrown);
+    const error = new NtagError(code, this.#bridge?.reword(message) ?? message, details);
     if (!this.closed.aborted) this.status.failed(error);
     // Catch nodes pass on the code and the cause, and nothing else.
     return Object.keys(error.details).length > 0 ? Object.assign(error, { cause: error.details }) : error;
@@ -119,17 +118,20 @@ export interface NodeKind<Settings> {
   /** They stand in for any property that a flow leaves out. */
   defaults: Settings;
   credentials?: readonly string[];
+  /** The properties that say which tags it takes, and mean any tag when blank. */
+  tagFilters?: readonly (keyof Settings & string)[];
 }
 
 export function registerNode<Settings extends { bridge: string }>(
   RED: NodeAPI,
   type: string,
-  { defaults, credentials = [] }: NodeKind<Settings>,
+  { defaults, credentials = [], tagFilters = [] }: NodeKind<Settings>,
   start: (controller: Controller<Settings>) => void,
 ): void {
   function construct(this: Node<Credentials>, definition: NodeDef) {
     RED.nodes.createNode(this, definition);
-    const controller = new Controller(RED, this, withDefaults(defaults, definition));
+    const given = { ...definition, ...emptiedFilters(RED, definition, tagFilters) };
+    const controller = new Controller(RED, this, withDefaults(defaults, given));
     try {
       start(controller);
     } catch (error) {
@@ -137,4 +139,37 @@ export function registerNode<Settings extends { bridge: string }>(
     }
   }
   RED.nodes.registerType(type, construct, { credentials: asPasswords(credentials) });
+}
+
+type Properties = Record<string, unknown>;
+
+/**
+ * Node-RED turns `${KEYS}` into a blank when that variable is empty, and a blank filter takes every tag. This gives
+ * such filters their saved text again, which no tag matches.
+ */
+function emptiedFilters(RED: NodeAPI, definition: NodeDef, names: readonly string[]): Properties {
+  const blanks = names.filter(
+    (name) => name in definition && isBlank((definition as object as Properties)[name]),
+  );
+  if (blanks.length === 0) return {};
+  // In a subflow, `_alias` is the id of the node as it was saved. One from a package is not among the flows.
+  const { id, _alias = id, _flow } = definition as NodeDef & SubflowMember;
+  let saved = _flow?.subflowDef?.nodes[_alias];
+  RED.nodes.eachNode((node) => {
+    if (node.id === _alias) saved = { ...node };
+  });
+  return Object.fromEntries(
+    blanks.flatMap((name) => (isVariable(saved?.[name]) ? [[name, saved[name]]] : [])),
+  );
+}
+
+interface SubflowMember {
+  _alias?: string;
+  _flow?: { subflowDef?: { nodes: Partial<Record<string, Properties>> } };
+}
+
+/** For `Needs.missing`: the first of these filters whose variable has no value. */
+export function emptyVariable(...filters: unknown[]): string | undefined {
+  const variable = filters.find(isVariable);
+  return variable && `${variable} is empty: no tag passes`;
 }

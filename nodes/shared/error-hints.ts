@@ -1,16 +1,58 @@
+// The daemon gives its fixes as flags, commands and JSON fields, which a flow's author never sees.
 import { type ErrorCode, NtagError } from '../../daemon/base/errors.js';
 
-const FIXES: Partial<Record<ErrorCode, string>> = {
+/** Advice that cannot be followed in the editor, and what to say in its place. */
+type Rewording = [advice: RegExp, fix: string];
+
+const ABOUT_THE_NODE: Rewording[] = [
+  [/confirm: true|--confirm/, 'Tick "Confirm" in this node if you mean it, or "Dry run" to look first.'],
+  [/anyTag: true/, 'Place the tag first, set "Only tag", or tick "Even on whichever tag is tapped next".'],
+  [/--mirror/, 'In this node, that is the box that lets the chip fill in the link.'],
+  [/--encoding/, 'In this node, that is "Code page".'],
+  [/--sheet/, 'In this node, that is "Sheet".'],
+];
+
+/** Only for a local bridge. Whoever runs a daemon elsewhere does have its flags. */
+const ABOUT_THE_DAEMON: Rewording[] = [
+  [/--allow irreversible/, 'Tick "Allow irreversible changes" in the bridge.'],
+  [/--allow raw/, 'Tick "Allow raw commands" in the bridge.'],
+  [/Use another reader/, 'Untick "Read-only" in the bridge.'],
+  [/--data-dir/, "To use another folder, set ntagBridgeDataDir in Node-RED's settings.js."],
+  [/--name/, 'Give this one another "Name on broker" in the bridge.'],
+  [/ntag2mqtt doctor/, 'Check "Port" in the bridge, which lists the ports of this machine.'],
+  [/(?<![\w-])--[a-z]|"ntag2mqtt [a-z]/, ''],
+];
+
+export function inEditorWords(message: string, isLocal: boolean): string {
+  const rewordings = isLocal ? [...ABOUT_THE_NODE, ...ABOUT_THE_DAEMON] : ABOUT_THE_NODE;
+  const sentences = message.split(/(?<=\.) (?=[A-Z])/).flatMap((sentence) => {
+    const [advice, fix] = rewordings.find(([pattern]) => pattern.test(sentence)) ?? [];
+    return advice ? [withoutAdvice(sentence, advice), fix] : [sentence];
+  });
+  return [...new Set(sentences)].filter(Boolean).join(' ') || message;
+}
+
+/** Cuts the brackets or the clause that holds the advice, which may be the whole sentence. */
+function withoutAdvice(sentence: string, advice: RegExp): string {
+  const plain = sentence.replace(/ \([^)]*\)/g, (aside) => (advice.test(aside) ? '' : aside));
+  if (!advice.test(plain)) return plain;
+  const before = plain.slice(0, plain.search(advice));
+  const [, cause] = /^(.*)[:;] /s.exec(before) ?? /^(.*), or /s.exec(before) ?? [];
+  return cause ? `${cause}.` : '';
+}
+
+/** By error code, what to do in Node-RED: the end of a sentence. */
+export type Hints = Partial<Record<ErrorCode, string>>;
+
+const HINTS: Hints = {
   AUTH_REQUIRED: 'set "Tag password" in this node',
-  CONFIRM_REQUIRED: 'tick "Confirm" in this node',
   COUNTER_DISABLED: 'switch "Tap counter" on with an ntag config node',
   NOT_FORMATTED: 'use the action "Format" of an ntag write node',
-  NOT_ALLOWED: 'tick "Allow irreversible changes" in the bridge, if it is a local one',
 };
 
-/** The daemon gives its fixes as fields and flags, which a flow's author never sees. */
-export function throwWithHint(thrown: unknown): never {
+/** `own` are the hints of an action that lacks the usual fields. */
+export function withHint(thrown: unknown, own?: Hints): NtagError {
   const { code, message, details } = NtagError.from(thrown);
-  const fix = FIXES[code];
-  throw fix ? new NtagError(code, `${message} In Node-RED, ${fix}.`, details) : thrown;
+  const hint = own?.[code] ?? HINTS[code];
+  return new NtagError(code, hint ? `${message} In Node-RED, ${hint}.` : message, details);
 }

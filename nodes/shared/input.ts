@@ -12,6 +12,9 @@ export type Answer<Sent extends Command> = ResultOf<Sent> & { ok: true; address:
 
 /** One incoming message on its way through a node. */
 export class Input<Settings extends { bridge: string }> {
+  /** What was probably a mistake, though it ran. */
+  readonly warnings: string[] = [];
+
   constructor(
     readonly controller: Controller<Settings>,
     readonly msg: NodeMessage,
@@ -20,6 +23,12 @@ export class Input<Settings extends { bridge: string }> {
 
   get settings(): Settings {
     return this.controller.settings;
+  }
+
+  /** Shows a warning in the debug sidebar, and keeps it for the status and the output. */
+  warn(text: string): void {
+    this.warnings.push(text);
+    this.controller.node.warn(text);
   }
 
   value(name: TypedProperty<Settings>): Promise<unknown> {
@@ -49,6 +58,7 @@ export class Input<Settings extends { bridge: string }> {
     const device = await bridge.locate(kind, wanted, closed);
     const address = { bridge: device.bridge, kind, name: device.name };
     const result = await bridge.send(address, command, closed);
+    for (const warning of result.warnings ?? []) this.warn(bridge.reword(warning));
     if (result.error) throw NtagError.fromJSON(result.error);
     return { ...result, address };
   }

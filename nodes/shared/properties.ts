@@ -16,6 +16,11 @@ export function isBlank(value: unknown): value is undefined | null | '' {
   return value === undefined || value === null || value === '';
 }
 
+/** `${NAME}` or `$(NAME)`, which Node-RED replaces by a variable before a node starts, if that is set. */
+export function isVariable(value: unknown): value is string {
+  return typeof value === 'string' && /^\$(\{\S+\}|\(\S+\))$/.test(value);
+}
+
 /** Undefined when blank. */
 export function wholeNumber(value: unknown, what: string, max: number): number | undefined {
   if (isBlank(value)) return undefined;
@@ -25,6 +30,7 @@ export function wholeNumber(value: unknown, what: string, max: number): number |
 }
 
 export function parseUid(value: unknown): string {
+  if (isVariable(value)) throw new NtagError('BAD_REQUEST', `The variable ${value} is empty or not set.`);
   const uid = typeof value === 'string' ? normalHex(value, 'The UID') : '';
   if (uid.length >= 8 && uid.length <= 20) return uid;
   throw new NtagError('BAD_REQUEST', 'A UID is text of 4 to 10 hex bytes, such as 04E141124C2880.');

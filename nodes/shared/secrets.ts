@@ -1,6 +1,10 @@
+// Tag and Wi-Fi passwords: where a node finds them, and how they are kept out of its output.
 import { NtagError } from '../../daemon/base/errors.js';
 import { isObject } from '../../daemon/base/json.js';
+import { PASSWORD_FORMS } from '../../daemon/api/keys.js';
+import type { Controller } from './controller.js';
 import type { Input } from './input.js';
+import type { Needs } from './status.js';
 
 export interface TagKey {
   key?: string;
@@ -8,21 +12,25 @@ export interface TagKey {
   pack?: string;
 }
 
-/** A typed input that leads to a tag password, and the credentials that hold it when its type is `cred`. */
-export interface KeySource {
+/** A typed input that leads to a password. */
+export interface SecretInput {
+  /** Its label in the dialog. */
   what: string;
   value: string;
   type: string;
-  credentials: [password: string, pack: string];
+  /** The credentials that hold the password, and a tag's PACK, when the type is `cred`. */
+  credentials: readonly string[];
+  /** The node's action has no use for it. */
+  unused?: boolean;
 }
 
 export async function tagKey<Settings extends { bridge: string }>(
   input: Input<Settings>,
-  source: KeySource,
+  source: SecretInput,
 ): Promise<TagKey> {
   const [password, pack] = source.credentials.map((name) => input.controller.credential(name));
   const type = source.type || (password ? 'cred' : 'none');
-  if (type === 'none') return {};
+  if (type === 'none' || source.unused) return {};
   if (type === 'cred') return { password: password ?? missingCredential(source.what), pack };
   if (type === 'key') return { key: String(await input.evaluate(source.value, 'str', source.what)) };
 
@@ -34,7 +42,7 @@ export async function tagKey<Settings extends { bridge: string }>(
   }
   throw new NtagError(
     'BAD_REQUEST',
-    `"${source.what}" must be 8 hex digits as text, {password, pack} or {key}.`,
+    `"${source.what}" must be {password, pack}, {key}, or text: ${PASSWORD_FORMS}.`,
   );
 }
 
@@ -45,15 +53,25 @@ export function missingCredential(what: string): never {
   );
 }
 
-/** A typed input: what it says, and of which type. */
-export type Source = [value: string, type: string];
+/** So that a node which was pasted or imported without its password does not say that it is ready. */
+export function needsOf<Settings extends { bridge: string }>(
+  controller: Controller<Settings>,
+  secrets: SecretInput[],
+): Needs {
+  const used = (wanted: string) => secrets.filter(({ type, unused }) => type === wanted && !unused);
+  const lost = used('cred').find(({ credentials: [name = ''] }) => !controller.credential(name));
+  return {
+    missing: lost && `enter "${lost.what}" in this node`,
+    keys: used('key').map(({ value }) => value),
+  };
+}
 
 /** A password that came in the message goes no further, neither to the output nor to a Catch node. */
 export function forgetSecrets<Settings extends { bridge: string }>(
   { controller, msg }: Input<Settings>,
-  secrets: Source[],
+  secrets: SecretInput[],
 ): void {
-  for (const [path, type] of secrets) {
+  for (const { value: path, type } of secrets) {
     try {
       if (type === 'msg') controller.RED.util.setMessageProperty(msg, path, undefined, false);
     } catch {

@@ -8,17 +8,28 @@ const LONGEST_TEXT = 48;
 const SHORT_NAMES: Record<DeviceKind, string> = { reader: 'reader', field: 'detector', sim: 'simulator' };
 const READY: NodeStatus = { fill: 'green', shape: 'ring', text: 'ready' };
 
-/** The status under a node. Being offline beats waiting, which beats the last outcome. */
+/** The status under a node. A problem beats waiting, which beats the last outcome. */
 export class StatusLine {
-  #connection: NodeStatus | undefined;
+  #problem: NodeStatus | undefined;
   #waits: NodeStatus[] = [];
-  #outcome = READY;
+  #idle = READY;
+  #outcome: NodeStatus | undefined;
   #shown = '';
 
   constructor(private readonly node: Node) {}
 
-  done(text: string): void {
-    this.show({ fill: 'green', shape: 'dot', text });
+  done(text: string, [warning]: string[] = []): void {
+    this.show({
+      fill: warning ? 'yellow' : 'green',
+      shape: 'dot',
+      text: warning ? `${text}: ${warning}` : text,
+    });
+  }
+
+  /** Shows this now, and in place of "ready" after a time offline. */
+  idle(status: NodeStatus): void {
+    this.#idle = status;
+    this.show(status);
   }
 
   failed({ code, message }: NtagError): void {
@@ -43,17 +54,17 @@ export class StatusLine {
     }
   }
 
-  /** What is wrong with the connection, or undefined when nothing is. */
-  connection(problem: NodeStatus | undefined): void {
+  /** Why the node cannot work now, or undefined when it can. */
+  unable(why: NodeStatus | undefined): void {
     // An error from the time offline says nothing about now.
-    if (this.#connection && !problem) this.#outcome = READY;
-    this.#connection = problem;
+    if (this.#problem && !why) this.#outcome = undefined;
+    this.#problem = why;
     this.#draw();
   }
 
   #draw(): void {
-    const { text = '', ...look } = this.#connection ?? this.#waits[0] ?? this.#outcome;
-    const count = !this.#connection && this.#waits.length > 1 ? ` (${this.#waits.length})` : '';
+    const { text = '', ...look } = this.#problem ?? this.#waits[0] ?? this.#outcome ?? this.#idle;
+    const count = !this.#problem && this.#waits.length > 1 ? ` (${this.#waits.length})` : '';
     const status = { ...look, text: shorten(text + count) };
     if (JSON.stringify(status) === this.#shown) return;
     this.#shown = JSON.stringify(status);
@@ -61,21 +72,52 @@ export class StatusLine {
   }
 }
 
-/** Why none of the selected devices can be used, if that is so. */
-export function offlineStatus(bridge: Bridge, kind: DeviceKind, selector: Selector): NodeStatus | undefined {
-  if (bridge.problem) return offline(bridge.problem.message);
+/** What a node needs beside a device that is online. */
+export interface Needs {
+  /** What its own settings lack, such as the password of an imported node. */
+  missing?: string;
+  /** The names of the bridge's keys that it uses. */
+  keys?: string[];
+}
+
+/** Why a node cannot work with the selected devices or list, if that is so. */
+export function problemOf(
+  bridge: Bridge | undefined,
+  kind: DeviceKind | 'tags',
+  selector: Selector,
+  { missing, keys = [] }: Needs,
+): NodeStatus | undefined {
+  if (missing) return problem(missing);
+  if (!bridge) return offline('no bridge is chosen');
+  if (bridge.problem) return offline(bridge.reword(bridge.problem.message));
   if (!bridge.connected) return { fill: 'yellow', shape: 'ring', text: 'connecting' };
+  const whyOffline = kind === 'tags' ? listOffline(bridge, selector) : devicesOffline(bridge, kind, selector);
+  if (whyOffline) return whyOffline;
+  const unknown = keys.find((name) => name && !bridge.keys().includes(name));
+  return unknown === undefined ? undefined : problem(`the bridge has no key "${unknown}"`);
+}
+
+function devicesOffline(bridge: Bridge, kind: DeviceKind, selector: Selector): NodeStatus | undefined {
   const devices = bridge.devices(kind).filter((device) => selects(selector, device.bridge, device.name));
   if (devices.some(({ online }) => online)) return undefined;
   const [first] = devices;
   if (!first) return offline(`no ${SHORT_NAMES[kind]} ${selector.name ?? 'found'}`);
   if (!bridge.client?.directory.bridge(first.bridge)?.online)
     return offline(`bridge ${first.bridge} is down`);
-  return offline('error' in first.status ? first.status.error : undefined);
+  return offline('error' in first.status ? bridge.reword(first.status.error ?? '') : '');
 }
 
-export function offline(reason?: string): NodeStatus {
-  return { fill: 'red', shape: 'ring', text: reason ? `offline: ${reason}` : 'offline' };
+function listOffline(bridge: Bridge, selector: Selector): NodeStatus | undefined {
+  const isOnline = (keeper: string) => bridge.client?.directory.tagList(keeper)?.online;
+  return bridge.listKeepers(selector.bridge).some(isOnline) ? undefined : offline('no list of named tags');
+}
+
+function offline(reason: string): NodeStatus {
+  return problem(reason ? `offline: ${reason}` : 'offline');
+}
+
+function problem(text: string): NodeStatus {
+  return { fill: 'red', shape: 'ring', text };
 }
 
 function shorten(text: string): string {

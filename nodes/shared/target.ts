@@ -1,3 +1,5 @@
+// What a message is about: `msg.ntag`, as the node before this one left it.
+import type { NodeMessage } from 'node-red';
 import { NtagError } from '../../daemon/base/errors.js';
 import { isObject } from '../../daemon/base/json.js';
 import type { Input } from './input.js';
@@ -32,4 +34,15 @@ function textIn(named: Record<string, unknown>, field: string): string | undefin
   if (isBlank(value)) return undefined;
   if (typeof value === 'string') return value;
   throw new NtagError('BAD_REQUEST', `msg.ntag.${field} must be text.`);
+}
+
+/** The bridge whose list of named tags to use: the node's own choice, and else the one where the tap was made. */
+export function listOf({
+  settings,
+  msg,
+}: {
+  settings: { list: string };
+  msg: NodeMessage;
+}): string | undefined {
+  return settings.list.trim() || (isObject(msg.ntag) ? textIn(msg.ntag, 'bridge') : undefined);
 }

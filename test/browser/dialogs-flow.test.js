@@ -49,8 +49,11 @@ describe('flows built in the editor, under another admin root', function () {
 
     const [mine, other] = ['04E141124C2880', '04E141124C2881'];
     await editor.open(tap);
-    await Promise.all([page.waitForRequest(/next-tap/), page.click('#ntag-learn')]);
-    await red.api('ntag2mqtt/ports');
+    await editor.fill({ tags: 'uids' });
+    await page.click('#ntag-learn');
+    await until(
+      async () => (await red.api('ntag2mqtt/sidebar')).data.connections[0].readers[0].status.waiting,
+    );
     field.place(new SimTag({ chip: 'NTAG213', uid: mine }));
     await page.getByText(`Added ${mine}.`).waitFor();
     await editor.close();
@@ -59,7 +62,18 @@ describe('flows built in the editor, under another admin root', function () {
     field.lift();
     field.place(new SimTag({ chip: 'NTAG213', uid: other }));
     await status(tap, `ignored ${other}`);
+    assert.deepEqual(red.shown(debug), []);
+    field.lift();
+    field.place(new SimTag({ chip: 'NTAG213', uid: mine }));
+    await until(() => red.shown(debug).length > 0);
     assert.deepEqual(red.shown(debug), [mine]);
+
+    await editor.open(tap);
+    await editor.openBridge('edit');
+    await page.selectOption('#ntag-pick-device', 'sim:');
+    await editor.closeBridge();
+    await page.click('#ntag-learn');
+    await page.getByText('The bridge has changed.').waitFor();
   });
 
   it('runs every node as its dialog was filled, and exports no password', async () => {

@@ -23,10 +23,16 @@ describe('the dialogs', function () {
     await typeIn('url', 'https://example.com');
     assert.deepEqual(
       await sizes(),
-      [46, 121, 137, 492, 868].map((capacity) => `16 of ${capacity} bytes`),
+      [46, 121, 137, 492, 868, 254].map((capacity) => `16 of ${capacity} bytes`),
     );
     await typeIn('url', `https://example.com/${'a'.repeat(120)}`);
     assert.equal(await session.page.locator('.ntag-size-over').count(), 2);
+    await typeIn('url', 'www.example.com/menu');
+    assert.match(await session.page.textContent('#ntag-warning'), /no scheme/);
+    await typeIn('url', 'https://example.com/');
+    await session.page.getByText('+ signature').click();
+    // "?", and the 64 characters of {sun}.
+    assert.deepEqual((await sizes()).slice(-2), ['cannot sign', '82 of 254 bytes']);
     await typeIn('url', 'https://example.com/?t=');
     await session.page.getByText('+ UID').click();
     await session.page.getByText('+ both').click();
@@ -89,7 +95,7 @@ describe('the dialogs', function () {
   });
 
   it('accept nodes that have only a bridge, and have help and an icon for each', async () => {
-    const names = ['in', 'field', 'read', 'write', 'counter', 'config', 'verify', 'auth'];
+    const names = ['in', 'field', 'read', 'write', 'counter', 'config', 'verify', 'auth', 'tags'];
     const editor = await session.open([simulator(), ...names.map((name) => node(name))]);
     for (const name of names) {
       assert.deepEqual(await editor.problems(name), [], name);
@@ -111,6 +117,8 @@ describe('the dialogs', function () {
     const faults = [
       [node('in', { uids: '04E1, nope' }), /UID/],
       [node('in', { contentMatch: 'regex', content: '(' }), /regular expression/],
+      [node('in', { tags: 'groups' }), /Choose a group/],
+      [node('in', { reader: '/dev/ttyUSB0' }), /That is a port/],
       [node('read', { timeout: '-1' }), /whole number/],
       [node('read', { uid: 'a..b', uidType: 'msg' }), /property|expression/i],
       [node('write', { records: [{ type: 'url' }] }), /"Address" is empty/],
@@ -135,5 +143,47 @@ describe('the dialogs', function () {
     assert.match(await key.getAttribute('class'), /input-error/);
     await key.locator('.red-ui-typedInput-input').pressSequentially('site');
     assert.doesNotMatch(await key.getAttribute('class'), /input-error/);
+  });
+
+  it('never turn a saved ntag-in into one for any tag, and skip claimed taps only in a new one', async () => {
+    const editor = await session.open([
+      simulator(),
+      node('in', { uids: '04E141124C2880' }),
+      { ...node('in', { uids: '' }), id: 'blank' },
+    ]);
+    await editor.open('in');
+    await editor.fill({ uids: ['str', ''] });
+    await editor.close();
+    await editor.open('blank');
+    await editor.close();
+    const fresh = await editor.drag('ntag-in');
+    const nodes = await editor.exported();
+    const saved = (id) =>
+      nodes.filter((each) => each.id === id).flatMap((each) => [each.tags, !!each.skipClaimed]);
+    assert.deepEqual(
+      [saved('in'), saved('blank'), saved(fresh)],
+      [
+        ['uids', false],
+        ['any', false],
+        ['any', true],
+      ],
+    );
+    assert.match((await editor.problems('in')).join(), /no tag passes/);
+  });
+
+  it('are found in the palette by the words that people know', async () => {
+    await session.open();
+    const { page } = session;
+    const shown = (type) => page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`).isVisible();
+    for (const word of ['nfc', 'inject', 'RFID', 'inject', 'pn532']) {
+      await page.locator('#red-ui-palette-search input').fill('');
+      await page.locator('#red-ui-palette-search input').pressSequentially(word);
+      await until(
+        async () =>
+          (await shown('ntag-in')) !== (await shown('inject')) &&
+          (await shown('inject')) === (word === 'inject'),
+        word,
+      );
+    }
   });
 });

@@ -18,10 +18,11 @@ describe('a missing or malformed password', function () {
       await editor.close();
       return (await editor.problems('read')).join();
     };
-    assert.match(await problemsWith({ auth: ['cred'] }), /8 hex digits/);
-    assert.match(await problemsWith({ password: 'sesame' }), /8 hex digits/);
+    assert.match(await problemsWith({ auth: ['cred'] }), /4 bytes of hex.*ascii:.*nfctools:/);
+    assert.match(await problemsWith({ password: 'sesame' }), /4 bytes of hex.*ascii:.*nfctools:/);
     await session.page.locator('#read .red-ui-flow-node-error').waitFor();
-    assert.equal(await problemsWith({ password: '${TAG_PASSWORD}' }), '');
+    for (const password of ['${TAG_PASSWORD}', 'ascii:NExT', 'nfctools:open sesame'])
+      assert.equal(await problemsWith({ password }), '');
     assert.match(await problemsWith({ password: '1A2B3C4D', pack: 'A' }), /4 hex digits/);
     assert.equal(await problemsWith({ pack: '' }), '');
 
@@ -34,7 +35,7 @@ describe('a missing or malformed password', function () {
   it('is asked for at once by a new ntag-auth', async () => {
     const editor = await openFlow();
     const id = await editor.add('ntag-auth');
-    assert.match((await editor.problems(id)).join(), /8 hex digits/);
+    assert.match((await editor.problems(id)).join(), /4 bytes of hex.*ascii:.*nfctools:/);
     await editor.open(id);
     await editor.fill({ password: '1A2B3C4D' });
     await editor.close();
@@ -46,7 +47,7 @@ describe('a missing or malformed password', function () {
     await editor.open('read');
     for (const [password, problems] of [
       ['', /"guest" has no password/],
-      ['sesame', /8 hex digits/],
+      ['sesame', /4 bytes of hex.*ascii:.*nfctools:/],
       ['1A2B3C4D', /^$/],
     ]) {
       await editor.openBridge('edit');
@@ -55,5 +56,25 @@ describe('a missing or malformed password', function () {
       await editor.closeBridge();
       assert.match((await editor.problems('bridge')).join(), problems);
     }
+  });
+
+  it('can be shown, has its fault spelt out, and is not kept when it was repeated wrongly', async () => {
+    const editor = await openFlow();
+    const { page } = session;
+    const id = await editor.drag('ntag-auth');
+    const setWith = async (repeated) => {
+      await editor.fill({ newPassword: 'ascii:NExT' });
+      await page.fill('#ntag-repeat', repeated);
+      await editor.close();
+      return (await editor.problems(id)).join();
+    };
+    await editor.open(id);
+    await editor.fill({ action: 'set', newPassword: 'sesame' });
+    assert.match(await page.innerText('[data-reason=newPassword]'), /4 bytes of hex/);
+    await page.click('.ntag-reveal:visible');
+    assert.equal(await page.getAttribute('#node-input-newPassword', 'type'), 'text');
+    assert.match(await setWith('ascii:NEXT'), /4 bytes of hex/);
+    await editor.open(id);
+    assert.equal(await setWith('ascii:NExT'), '');
   });
 });

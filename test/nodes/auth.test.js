@@ -87,4 +87,39 @@ describe('ntag-auth, and passwords in any node', () => {
     assert.equal((await flows.ask('limit')).error.code, 'CONFIRM_REQUIRED');
     assert.equal((await flows.ask('sure')).payload.config.attempts, 3);
   });
+
+  it('takes a password as ascii: or as the phrase of NFC Tools', async () => {
+    await site.place();
+    await start(
+      auth('set', { credentials: { newPassword: 'ascii:NExT' } }),
+      auth('change', { credentials: { password: '4E457854' }, newAuth: 'phrase', newAuthType: 'msg' }),
+    );
+    await flows.ask('set');
+    await flows.ask('change', { phrase: 'nfctools:abcd' });
+    await site.send('reader', { op: 'auth', password: 'E2FC714C' });
+  });
+
+  it('is not ready without the password or the key that it needs', async () => {
+    const wifi = { type: 'ntag-write', records: [{ type: 'wifi', ssid: 'Guests', auth: 'wpa2' }] };
+    const cases = [
+      [{ type: 'ntag-read', authType: 'cred' }, /^enter "Tag password"/],
+      [auth('set'), /^enter "New password"/],
+      [wifi, /^enter "Wi-Fi password"/],
+      [auth('set', { newAuth: 'sight', newAuthType: 'key' }), /no key "sight"/],
+      [auth('set', { newAuth: 'site', newAuthType: 'key', authType: 'cred' }), /^ready/],
+      [{ ...wifi, action: 'erase' }, /^ready/],
+    ];
+    await start(...cases.map(([node], index) => ({ ...node, id: `node-${index}` })));
+    for (const [index, [, status]] of cases.entries()) await flows.status(`node-${index}`, status);
+  });
+
+  it('does not send one who sets a password on a protected tag to a field that is hidden', async () => {
+    await site.place();
+    await protect();
+    await start(auth('set', { credentials: { newPassword: '5E6F7A8B' } }));
+    assert.match(
+      (await flows.ask('set')).error.message,
+      /In Node-RED, choose the action "Change the password"/,
+    );
+  });
 });

@@ -4,7 +4,19 @@ import { scratchFolder } from '../support/scratch.js';
 import { until } from '../support/wait.js';
 
 const require = createRequire(import.meta.url);
-const NAMES = ['bridge', 'in', 'field', 'read', 'write', 'auth', 'counter', 'config', 'verify', 'sim'];
+const NAMES = [
+  'bridge',
+  'in',
+  'field',
+  'read',
+  'write',
+  'auth',
+  'counter',
+  'config',
+  'verify',
+  'sim',
+  'tags',
+];
 const modules = [
   ...(await Promise.all(
     NAMES.map(async (name) => (await import(`#nodes/ntag-${name}/ntag-${name}.js`)).default),
@@ -15,10 +27,10 @@ const modules = [
 // Node-RED takes a node without a position for a config node.
 const ON_TAB = { z: 'tab', x: 0, y: 0 };
 
-/** Each node gets the bridge "bridge" and two outputs, unless it says otherwise; a Catch node gets all errors. */
+/** Each node gets the bridge "bridge" and three outputs, unless it says otherwise; a Catch node gets all errors. */
 function complete(nodes) {
-  const isConfig = ({ type }) => type === 'ntag-bridge' || type === 'tls-config';
-  const outputs = ({ id }) => [`${id}:1`, `${id}:2`];
+  const isConfig = ({ type }) => ['ntag-bridge', 'tls-config', 'subflow'].includes(type);
+  const outputs = ({ id }) => [1, 2, 3].map((output) => `${id}:${output}`);
   const inFlow = nodes.filter((node) => !isConfig(node));
   const sinks = ['caught', ...inFlow.flatMap(outputs)];
   const flows = [
@@ -46,10 +58,10 @@ export class Flows {
   }
 
   /** A node may carry its `credentials`. */
-  async start(nodes) {
+  async start(nodes, settings) {
     const { flows, sinks } = complete(nodes);
     const credentials = Object.fromEntries(nodes.map((node) => [node.id, node.credentials ?? {}]));
-    helper.settings({ userDir: this.userDir });
+    helper.settings({ userDir: this.userDir, ntagBridgeDataDir: undefined, ...settings });
     await helper.load(modules, flows, credentials);
     this.#heard.clear();
     this.#taken.clear();
@@ -97,7 +109,7 @@ export class Flows {
     const among = (messages) => messages.find((other) => other._msgid === _msgid);
     const from = (output) => among(this.sent(id, output)) && { ...among(this.sent(id, output)), output };
     this.node(id).receive(msg);
-    return until(() => from(1) ?? from(2) ?? among(this.caught), `the outcome at ${id}`);
+    return until(() => from(1) ?? from(2) ?? from(3) ?? among(this.caught), `the outcome at ${id}`);
   }
 
   statusOf(id) {

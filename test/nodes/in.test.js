@@ -157,4 +157,48 @@ describe('ntag-in', () => {
       ['BAD_REQUEST'],
     );
   });
+
+  it('lets no tag in when a variable is empty or not set, or when its last UID was deleted', async () => {
+    const uid = newUid();
+    Object.assign(process.env, { NO_KEYS: '', SOME_KEYS: uid });
+    const closed = {
+      empty: { uids: '${NO_KEYS}' },
+      oldStyle: { uids: '$(NO_KEYS)' },
+      unset: { uids: '${KEYS_OF_NOBODY}' },
+      chip: { chip: '${NO_KEYS}' },
+      originality: { originality: '${NO_KEYS}' },
+      deleted: { tags: 'uids', uids: '' },
+      noGroup: { tags: 'groups' },
+      nonePicked: { tags: 'picked' },
+    };
+    const open = {
+      set: { uids: '${SOME_KEYS}' },
+      saved: { uids: '' },
+      any: { tags: 'any', uids: '${NO_KEYS}' },
+    };
+    await start({ ...closed, ...open }).finally(() =>
+      ['NO_KEYS', 'SOME_KEYS'].forEach((name) => delete process.env[name]),
+    );
+    await site.tap({ uid });
+    await settled(2);
+    for (const id of Object.keys(closed)) assert.deepEqual(heard(id), [], id);
+    for (const id of Object.keys(open)) assert.deepEqual(heard(id), [`arrived ${uid}`], id);
+    assert.equal(flows.statusOf('empty').text, '${NO_KEYS} is empty: no tag passes');
+  });
+
+  it('lets no tag in when the variable of its subflow is empty', async () => {
+    const uid = newUid();
+    const door = (id, value) => ({ id, type: 'subflow:door', env: [{ name: 'KEYS', type: 'str', value }] });
+    await flows.start([
+      site.bridgeNode(),
+      { id: 'door', type: 'subflow', in: [], out: [{ wires: [{ id: 'inner', port: 0 }] }] },
+      { id: 'inner', type: 'ntag-in', z: 'door', uids: '${KEYS}', wires: [[]] },
+      ...[door('nobody', ''), door('ada', uid)].map((node) => ({ ...node, wires: [[`${node.id}:1`]] })),
+      { id: 'all', type: 'ntag-in', events: 'both' },
+    ]);
+    await flows.status('all', /ready/);
+    await site.tap({ uid });
+    await settled(2);
+    assert.deepEqual([heard('nobody'), heard('ada')], [[], [`arrived ${uid}`]]);
+  });
 });

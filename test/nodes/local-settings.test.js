@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { Supervisor } from '#nodes/ntag-bridge/supervisor.js';
 import { connectTo } from '../support/mqtt-client.js';
 import { needsPrograms } from '../support/outside.js';
@@ -81,7 +83,7 @@ describe('a local bridge with the simulator', function () {
     await flows.start([]);
     process.env.NTAG2MQTT_NAME = 'other';
     const config = { name: 'local', dataDir: flows.userDir, readers: { main: { url: 'sim:' } } };
-    const supervisor = new Supervisor(config, Promise.resolve());
+    const supervisor = new Supervisor({ config }, Promise.resolve());
     try {
       const {
         url,
@@ -96,5 +98,78 @@ describe('a local bridge with the simulator', function () {
       delete process.env.NTAG2MQTT_NAME;
       await supervisor.stop();
     }
+  });
+
+  it('can be read-only or allow raw commands, and says which box to tick', async () => {
+    const raw = { action: 'raw', content: '60', contentType: 'str' };
+    await flows.start([
+      ...[bridge({ readOnly: true }), bridge({ id: 'plain' }), bridge({ id: 'bold', allowRaw: true })],
+      ...[
+        node('write'),
+        ...['plain', 'bold'].map((id) => node('write', { ...raw, id: `on-${id}`, bridge: id })),
+      ],
+    ]);
+    for (const id of ['write', 'on-plain', 'on-bold']) await flows.status(id, /ready/);
+    for (const id of ['bridge', 'plain', 'bold']) await simulate({ op: 'place' }, id);
+    assert.match(
+      (await flows.ask('write', { payload: 'a' })).error.message,
+      /Untick "Read-only" in the bridge\.$/,
+    );
+    assert.match(
+      (await flows.ask('on-plain')).error.message,
+      /does not allow it\. Tick "Allow raw commands"[^-]*$/,
+    );
+    // GET_VERSION of an NTAG213, from its datasheet.
+    assert.equal((await flows.ask('on-bold')).payload.hex, '0004040201000F03');
+  });
+
+  it('keeps its named tags when its port changes, but not those of the simulator, in the folder of the setting', async () => {
+    const nodes = (device) => [
+      bridge({ device: device && join(flows.userDir, device) }),
+      node('tags', { tagName: 'payload', tagNameType: 'msg' }),
+      node('tags', { id: 'list', action: 'list' }),
+      node('in'),
+    ];
+    const names = async () => {
+      await flows.status('list', /ready/);
+      return (await flows.ask('list')).payload.tags.map(({ name }) => name);
+    };
+    const name = (payload) => flows.ask('tags', { ntag: { uid: '04E141124C2880' }, payload });
+    await flows.start(nodes(), { ntagBridgeDataDir: 'elsewhere' });
+    assert.deepEqual(await names(), []);
+    await name('Sample');
+    await flows.redeploy(nodes('old-port'));
+    assert.deepEqual(await names(), []);
+    await name('Ada');
+    await flows.redeploy(nodes('new-port'));
+    assert.deepEqual(await names(), ['Ada']);
+    await flows.redeploy(nodes());
+    assert.deepEqual(await names(), ['Sample']);
+
+    assert.deepEqual(
+      readdirSync(flows.userDir).filter((file) => !file.startsWith('.')),
+      ['elsewhere'],
+    );
+    assert.ok(existsSync(join(flows.userDir, 'elsewhere/daemons/folders.json')));
+    assert.match(flows.log(), /Check "Port" in the bridge/);
+    assert.doesNotMatch(flows.log(), /ntag2mqtt doctor/);
+  });
+
+  it('makes no key of a variable that is not set, nor of the sample on a real reader', async () => {
+    const keys = [
+      { name: 'unset', kind: 'secret', slot: 1 },
+      { name: 'demo', kind: 'sample', slot: 2 },
+      { name: 'posters', kind: 'links', slot: 3 },
+    ];
+    const credentials = { key1: '${SECRET_OF_NOBODY}', key3: '00'.repeat(16), fileKey3: '11'.repeat(16) };
+    await flows.start([
+      bridge({ keys, credentials }),
+      bridge({ id: 'real', device: join(flows.userDir, 'port'), keys, autoKey: 'demo', credentials }),
+      ...['bridge', 'real'].map((id) => node('tags', { id: `on-${id}`, bridge: id })),
+    ]);
+    for (const id of ['on-bridge', 'on-real']) await flows.status(id, /ready/);
+    assert.deepEqual(flows.node('bridge').bridge.keys(), ['demo', 'posters']);
+    assert.deepEqual(flows.node('real').bridge.keys(), ['posters']);
+    assert.match(flows.log(), /"unset" is not stored, or its variable is not set/);
   });
 });

@@ -105,4 +105,11 @@ describe('every operation node', () => {
       assert.deepEqual((await site.send('reader', { op: 'read' })).records, []);
     });
   }
+
+  it('takes no tag when "Only tag" is a variable that is empty', async () => {
+    await site.place();
+    process.env.NO_TAG = '';
+    await start(reader({ uid: '${NO_TAG}' })).finally(() => delete process.env.NO_TAG);
+    assert.match((await flows.ask('read')).error.message, /\$\{NO_TAG\} is empty/);
+  });
 });

@@ -1,8 +1,12 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createServer } from 'node:tls';
 import { makeCertificates } from '../support/certificates.js';
 import { startMosquitto } from '../support/mosquitto.js';
+import { connectTo } from '../support/mqtt-client.js';
 import { startNodeRed } from '../support/node-red.js';
 import { needsPrograms } from '../support/outside.js';
 import { scratchFolder, stopsAfter } from '../support/scratch.js';
@@ -10,7 +14,7 @@ import { until } from '../support/wait.js';
 import { useFlows } from './flows.js';
 import { Site } from './site.js';
 
-describe('a remote bridge, through Mosquitto', function () {
+describe('a bridge on Mosquitto', function () {
   this.timeout(120_000);
   needsPrograms('mosquitto', 'mosquitto_passwd', 'openssl');
   const flows = useFlows();
@@ -102,12 +106,13 @@ describe('a remote bridge, through Mosquitto', function () {
     const { port } = await using(startMosquitto({ config: [...tlsLines, `password_file ${passwords}`] }));
 
     const tls = (id, more) => ({ id, type: 'tls-config', ...client, ca, verifyservercert: true, ...more });
-    const attempt = (id, settings, password) => [
+    const attempt = (id, settings, password, more) => [
       bridge({
         id: `to-${id}`,
         broker: `127.0.0.1:${port}`,
         tls: settings,
         credentials: { username: 'flows', password },
+        ...more,
       }),
       listener({ id, bridge: `to-${id}` }),
     ];
@@ -116,11 +121,81 @@ describe('a remote bridge, through Mosquitto', function () {
       ...attempt('right', 'trusted', 'test-login'),
       ...attempt('password', 'trusted', 'wrong-login'),
       ...attempt('ca', 'stranger', 'test-login'),
+      ...attempt('local', 'trusted', 'test-login', { mode: 'local', ownBroker: true, baseTopic: 'own' }),
     ]);
+    await flows.status('local', /^ready/);
     await flows.status('right', /^offline: no reader found$/);
     await until(
       () => /refused the login/.test(flows.log()) && /certificate is not trusted/.test(flows.log()),
     );
     assert.doesNotMatch(flows.log(), /(test|wrong)-login/);
+  });
+
+  it('asks for the server name and the ALPN protocol of its TLS settings, and so does its daemon', async () => {
+    const { server: files } = makeCertificates((await using(scratchFolder())).path);
+    const hellos = new Map();
+    const options = {
+      cert: readFileSync(files.cert),
+      key: readFileSync(files.key),
+      ALPNProtocols: ['x-mqtt'],
+    };
+    const server = createServer(options, (socket) => {
+      socket.on('error', () => socket.destroy());
+      socket.once('data', (connect) => {
+        hellos.set(/porch(-daemon)?/.exec(connect)?.[0], `${socket.servername} ${socket.alpnProtocol}`);
+        socket.destroy();
+      });
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    await using({ stop: () => server.close() });
+    const tls = { cert: '', key: '', ca: '', servername: 'broker.example', alpnprotocol: 'x-mqtt' };
+    const broker = `127.0.0.1:${server.address().port}`;
+    await flows.start([
+      { id: 'tls', type: 'tls-config', ...tls, verifyservercert: false },
+      bridge({ mode: 'local', ownBroker: true, broker, tls: 'tls', clientId: 'porch' }),
+    ]);
+    await until(() => hellos.has('porch') && hellos.has('porch-daemon'), 'both clients', 60_000);
+    for (const id of ['porch', 'porch-daemon']) assert.equal(hellos.get(id), 'broker.example x-mqtt');
+  });
+
+  it('gets the taps that were made while Node-RED was down, marked as delayed', async () => {
+    const broker = await using(startMosquitto());
+    const site = await startSite('hall', broker);
+    const nodes = [
+      bridge({ broker: broker.url, clientId: 'flows', persistent: true }),
+      listener({ id: 'door' }),
+      listener({ id: 'log', delayed: true }),
+    ];
+    await flows.start(nodes);
+    await flows.status('log', /ready/);
+    await flows.stop();
+    const missed = await site.tap();
+    await flows.start(nodes);
+    const { payload } = await flows.next('log');
+    assert.deepEqual([payload.uid, payload.delayed], [missed, true]);
+    await until(() => flows.node('bridge').bridge.connected);
+    const live = await site.tap();
+    assert.equal((await flows.next('door')).topic, live);
+  });
+
+  it("serves flows, Home Assistant and other clients from one local reader, on the user's broker", async () => {
+    const broker = await using(startMosquitto());
+    const other = await using(connectTo(broker.url));
+    const local = { mode: 'local', broker: broker.url, bridgeName: 'porch', homeAssistant: true };
+    await flows.start([bridge(local), listener()]);
+    await flows.status('in', /ready/);
+    assert.deepEqual(other.messages, []);
+
+    await flows.redeploy([bridge({ ...local, ownBroker: true }), listener()]);
+    await flows.status('in', /ready/);
+    const { uid } = await other.send('ntag2mqtt/porch/sim/main', { op: 'tap' });
+    assert.deepEqual((await flows.next('in')).ntag, {
+      bridge: 'porch',
+      reader: 'main',
+      uid,
+      chip: 'NTAG213',
+    });
+    await other.first('ntag2mqtt/porch/reader/main/scan');
+    assert.ok(other.messages.some(({ topic }) => /^homeassistant\/.*\/config$/.test(topic)));
   });
 });

@@ -17,11 +17,20 @@ describe("the dialogs' endpoints, under a login and another admin root", functio
     keys: ['guest'],
   };
   const probe = (as, broker) => as.request('ntag2mqtt/bridges/new/probe', { broker });
+  const operator = {
+    ...adminAuth.users[0],
+    username: 'operator',
+    permissions: ['read', 'ntag-bridge.write'],
+  };
+  const withOperator = { ...adminAuth, users: [...adminAuth.users, operator] };
   let red;
 
   before(async () => {
     red = await using(
-      startNodeRed({ flows: [site.bridgeNode()], settings: { adminAuth, httpAdminRoot: '/admin' } }),
+      startNodeRed({
+        flows: [site.bridgeNode()],
+        settings: { adminAuth: withOperator, httpAdminRoot: '/admin' },
+      }),
     );
     await until(async () => {
       const { data } = await red.api('ntag2mqtt/bridges/bridge/offer');
@@ -41,24 +50,44 @@ describe("the dialogs' endpoints, under a login and another admin root", functio
     assert.match(error.message, /nothing listens there/);
   });
 
-  it('learn the next tap on the chosen reader', async () => {
-    let answer;
-    void red.api('ntag2mqtt/bridges/bridge/next-tap?reader=door').then((body) => (answer = body));
-    const atDoor = [];
-    while (!answer) {
-      await site.tap();
-      atDoor.push(await site.tap({ reader: 'door' }));
-    }
-    assert.ok(atDoor.includes(answer.data.uid));
+  it('learn the next tap on the chosen reader, keep it from the flows, and name it', async () => {
+    const answer = red.api('ntag2mqtt/bridges/bridge/next-tap', { reader: 'door' });
+    await site.mqtt.first(`${site.topic('reader', 'door')}/status`, ({ waiting }) => waiting === 1);
+    await site.tap();
+    const uid = await site.tap({ reader: 'door' });
+    const { data } = await answer;
+    assert.deepEqual(data, { bridge: 'hall', uid });
+    const claimed = (reader) => site.mqtt.on(`${site.topic('reader', reader)}/event`)[0].claimed === true;
+    assert.deepEqual([claimed('main'), claimed('door')], [false, true]);
+
+    await red.api('ntag2mqtt/bridges/bridge/name', { ...data, name: 'Ada' });
+    assert.deepEqual((await red.api('ntag2mqtt/bridges/bridge/tags?search=ad')).data, {
+      tags: [{ uid, name: 'Ada', enabled: true }],
+      more: false,
+      groups: [],
+    });
   });
 
-  it('need a login, and the right to deploy for trying a broker', async () => {
+  it('stop waiting on the other readers once a tag is learnt', async () => {
+    const waiting = (reader) => site.mqtt.on(`${site.topic('reader', reader)}/status`).at(-1).waiting;
+    const answer = red.api('ntag2mqtt/bridges/bridge/next-tap', {});
+    await until(() => waiting('main') === 1 && waiting('door') === 1);
+    const uid = await site.tap();
+    assert.equal((await answer).data.uid, uid);
+    await until(() => !waiting('door'));
+  });
+
+  it('need a login to look, and the right to deploy for anything else', async () => {
     const visitor = new NodeRedAdmin(red.url);
-    for (const path of ['ports', 'bridges/bridge/offer', 'bridges/bridge/next-tap']) {
-      assert.equal((await visitor.request(`ntag2mqtt/${path}`)).status, 401);
+    const statuses = (paths, body) =>
+      Promise.all(paths.map(async (path) => (await visitor.request(`ntag2mqtt/${path}`, body)).status));
+    const looks = ['ports', 'bridges/bridge/offer', 'bridges/bridge/tags'];
+    const acts = ['probe', 'next-tap', 'name'].map((path) => `bridges/bridge/${path}`);
+    assert.deepEqual(await statuses(looks), [401, 401, 401]);
+    for (const user of ['viewer', 'operator']) {
+      await visitor.logIn(user, PASSWORD);
+      assert.deepEqual(await statuses(looks), [200, 200, 200]);
+      assert.deepEqual(await statuses(acts, { broker: site.daemon.brokerUrl }), [401, 401, 401]);
     }
-    await visitor.logIn('viewer', PASSWORD);
-    assert.equal((await visitor.request('ntag2mqtt/bridges/bridge/offer')).status, 200);
-    assert.equal((await probe(visitor, site.daemon.brokerUrl)).status, 401);
   });
 });

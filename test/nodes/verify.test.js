@@ -36,6 +36,58 @@ describe('ntag-verify', () => {
     });
   });
 
+  describe('with signed links', () => {
+    const zeros = '00'.repeat(16);
+    const site = useSite({
+      keys: { site: { secret: 'correct horse' }, nxp: { metaKey: zeros, fileKey: zeros } },
+    });
+    const start = (key, ...more) =>
+      flows.start([site.bridgeNode(), verify({ check: 'signed', key }), ...more]);
+    const outcome = async (msg) => {
+      const { output, payload } = await flows.ask('verify', msg);
+      return `${output} ${payload.verdict}`;
+    };
+
+    it("tells good, replayed and forged apart, by NXP's example, and forgets a counter when asked", async () => {
+      // AN12196, with the factory keys: tap 61 of 04DE5F1EACC040.
+      const originalUrl = '/424?e=EF963FF7828658A599F3041510671E88&c=94EED9EE65337086';
+      await start('nxp');
+      assert.equal(await outcome({ req: { originalUrl: originalUrl.replace('94EE', '94EF') } }), '3 forged');
+      const { output, payload } = await flows.ask('verify', { req: { originalUrl } });
+      assert.deepEqual(
+        [output, payload],
+        [1, { verdict: 'good', uid: '04DE5F1EACC040', counter: 61, replay: false, tag: null }],
+      );
+      assert.equal(await outcome({ payload: originalUrl }), '2 replay');
+      assert.equal(await outcome({ payload: '/424?t=04E141124C2880x003F31' }), '3 forged');
+      flows.node('verify').receive({ reset: payload.uid });
+      await flows.status('verify', /forgotten/);
+      assert.equal(await outcome({ payload: originalUrl }), '1 good');
+    });
+
+    it('passes a link that the nodes have set up, until its tag is switched off', async () => {
+      const uid = await site.place({ chip: 'NTAG424' });
+      await start(
+        'site',
+        { id: 'auth', type: 'ntag-auth', action: 'set', newAuth: 'site', newAuthType: 'key' },
+        { id: 'write', type: 'ntag-write', mirror: true, auth: 'site', authType: 'key' },
+        { id: 'off', type: 'ntag-tags', enabled: 'off' },
+      );
+      assert.equal((await flows.ask('auth')).payload.config.protected, true);
+      assert.equal((await flows.ask('write', { payload: 'https://example.com/?{sun}' })).error, undefined);
+      const wave = async () => ({ payload: (await site.send('sim', { op: 'wave', uid, duration: 50 })).url });
+      assert.equal(await outcome(await wave()), '1 good');
+      await flows.ask('off', { ntag: { uid } });
+      assert.equal(await outcome(await wave()), '2 inactive');
+    });
+
+    it('calls no link forged because its own key is wrong', async () => {
+      await start('sight');
+      await flows.status('verify', /no key "sight"/);
+      assert.equal((await flows.ask('verify', { payload: '/?e=00&c=00' })).error.code, 'BAD_REQUEST');
+    });
+  });
+
   describe('with links alone', () => {
     const start = (...more) => flows.start([verify({ bridge: '' }), ...more]);
     const open = (mirror, id = 'verify') => flows.ask(id, { req: { originalUrl: `/tap?t=${mirror}` } });

@@ -133,4 +133,83 @@ describe('ntag-write and ntag-read', () => {
       { type: 'raw', tnf: 1, typeHex: '55', hex: '04612E62' },
     ]);
   });
+
+  it("refuses a new Inject node's timestamp, which a saved node writes with a warning", async () => {
+    await site.place();
+    await start({ refuseTimestamp: true }, { id: 'saved', type: 'ntag-write' });
+    const payload = Date.now();
+    assert.match((await flows.ask('write', { payload })).error.message, /timestamp/);
+    assert.deepEqual(await onTag(), []);
+    assert.match((await flows.ask('saved', { payload })).ntag.warnings[0], /timestamp/);
+    assert.deepEqual(await onTag(), [text(String(payload))]);
+    assert.equal((await flows.ask('write', { payload: 4006381333931 })).output, 1);
+  });
+
+  it("shows its own warnings and the bridge's, and none for plain text", async () => {
+    await site.place();
+    await start({});
+    for (const payload of [
+      'www.example.com/menu',
+      'example.org',
+      'pi:8123/x',
+      '10.0.0.2/x',
+      url('www.example.com'),
+    ]) {
+      assert.match((await flows.ask('write', { payload })).ntag.warnings.join(), /https:\/\//);
+      assert.equal(flows.statusOf('write').fill, 'yellow');
+    }
+    assert.match(flows.log(), /written as text[^]*no scheme/);
+    for (const payload of ['notes.txt', 'and/or', '3.14/2', 'see www.example.com', 'https://example.com'])
+      assert.equal((await flows.ask('write', { payload })).ntag.warnings, undefined, payload);
+    assert.equal(flows.statusOf('write').fill, 'green');
+  });
+
+  it('writes pages, from hex or a buffer', async () => {
+    await site.place();
+    await start({ action: 'writePages', page: 'page', pageType: 'msg' });
+    await flows.ask('write', { page: 20, payload: '01020304' });
+    await flows.ask('write', { page: 21, payload: Buffer.of(5, 6, 7, 8) });
+    assert.equal((await flows.ask('write', { payload: '01020304' })).error.code, 'BAD_REQUEST');
+    assert.equal(
+      (await site.send('reader', { op: 'readPages', page: 20, count: 2 })).hex,
+      '0102030405060708',
+    );
+  });
+
+  it('runs steps, which cannot confirm themselves and whose passwords reach no Catch node', async () => {
+    await site.place();
+    await start({ action: 'sequence' });
+    const { results } = (
+      await flows.ask('write', { payload: [{ op: 'write', records: [text('a')] }, { op: 'read' }] })
+    ).payload;
+    assert.deepEqual(results[1].data.records, [text('a')]);
+    const lock = { op: 'lock', readOnly: true };
+    assert.equal(
+      (await flows.ask('write', { payload: [{ ...lock, confirm: true }] })).error.code,
+      'BAD_REQUEST',
+    );
+    const caught = await flows.ask('write', { payload: [lock, { op: 'protect', newPassword: '1A2B3C4D' }] });
+    assert.match(caught.error.message, /cannot be undone\. Tick "Confirm" in this node/);
+    assert.doesNotMatch(JSON.stringify(caught), /1A2B3C4D|confirm: true/);
+  });
+
+  it("restores a dump's settings and locks only when asked", async () => {
+    const original = await site.place();
+    await site.send('reader', { op: 'configure', counter: true });
+    await site.send('reader', { op: 'lock', pages: [9], confirm: true });
+    const payload = await site.send('reader', { op: 'dump' });
+    await site.lift(original);
+    await site.place();
+    const all = { id: 'all', type: 'ntag-write', action: 'restore', includeConfig: true, includeLocks: true };
+    await start({ action: 'restore' }, all, { ...all, id: 'sure', confirm: true });
+    const state = async () => {
+      const { config, lockedPages } = await site.send('reader', { op: 'info' });
+      return [config.counter, lockedPages.includes(9)];
+    };
+    await flows.ask('write', { payload });
+    assert.equal((await flows.ask('all', { payload })).error.code, 'CONFIRM_REQUIRED');
+    assert.deepEqual(await state(), [false, false]);
+    await flows.ask('sure', { payload });
+    assert.deepEqual(await state(), [true, true]);
+  });
 });

@@ -1,6 +1,6 @@
 import { TOPIC_PATTERN } from '../../../daemon/api/topics.js';
 import { parseDeviceUrl } from '../../../daemon/link/url.js';
-import { ask } from '../../shared/editor/ask.js';
+import { ask, ofBridge } from '../../shared/editor/ask.js';
 import type { Dialog } from '../../shared/editor/dialog.js';
 import { showOffer } from '../../shared/editor/markup.js';
 import { registerEditor } from '../../shared/editor/register.js';
@@ -8,7 +8,7 @@ import { insist, isName, matching } from '../../shared/editor/rules.js';
 import type { Rule } from '../../shared/editor/validate.js';
 import { complain, say } from '../../shared/editor/widgets.js';
 import type { Offer } from '../../shared/offer.js';
-import { type BridgeSettings, DEFAULTS, labelOf, modeOf, SECRETS } from '../settings.js';
+import { type BridgeSettings, DEFAULTS, labelOf, modeOf, SECRETS, usesBroker } from '../settings.js';
 import { checkKeys, editKeys, KEY_RULES } from './keys.js';
 import { pickPorts } from './ports.js';
 
@@ -16,6 +16,11 @@ const inMode =
   (mode: string, rule: Rule<BridgeSettings>): Rule<BridgeSettings> =>
   (value, settings) =>
     modeOf(settings) === mode && rule(value, settings);
+
+const withBroker =
+  (rule: Rule<BridgeSettings>): Rule<BridgeSettings> =>
+  (value, settings) =>
+    usesBroker(settings) && rule(value, settings);
 
 function isBroker(value: string): void {
   insist(value.trim(), "Give the broker's address, such as mqtt://broker.local.");
@@ -36,7 +41,7 @@ registerEditor('ntag-bridge', {
   label: labelOf,
   rules: {
     device: inMode('local', (value) => {
-      insist(value.trim(), 'Choose a reader.');
+      insist(value.trim(), 'Choose a port.');
       parseDeviceUrl(value);
     }),
     fieldDetector: inMode('local', (value) => value && parseDeviceUrl(value)),
@@ -45,10 +50,21 @@ registerEditor('ntag-bridge', {
     autoKey: inMode('local', (value, { keys }) => {
       insist(!value || keys.some(({ name }) => name === value), 'There is no key of that name.');
     }),
-    broker: inMode('remote', isBroker),
+    broker: withBroker(isBroker),
+    bridgeName: inMode('local', (value, { ownBroker }) => {
+      if (!ownBroker) return;
+      insist(value, 'Give this bridge a name that no other on the broker has.');
+      isName(value);
+    }),
+    clientId: inMode('remote', (value, { persistent }) => {
+      insist(
+        !persistent || value.trim(),
+        'The broker keeps taps for a client id. Give one that nothing else uses.',
+      );
+    }),
     bridge: inMode('remote', isName),
     shareGroup: inMode('remote', isName),
-    baseTopic: inMode('remote', matching(TOPIC_PATTERN, 'A base topic has no wildcards or spaces.')),
+    baseTopic: withBroker(matching(TOPIC_PATTERN, 'A base topic has no wildcards or spaces.')),
   },
   prepare(dialog) {
     dialog.set('mode', modeOf(dialog.settings));
@@ -65,17 +81,18 @@ function offerBridges(dialog: Dialog<BridgeSettings>): void {
     const body = Object.fromEntries(names.map((name) => [name, dialog.text(name)]));
     say(note, 'Connecting…');
     try {
-      const path = `bridges/${encodeURIComponent(dialog.node.id)}/probe`;
+      const path = ofBridge(dialog.node.id, 'probe');
       const { bridges } = await ask<Pick<Offer, 'bridges'>>(path, { body, signal: dialog.closed });
       showOffer(dialog, { bridges });
-      say(note, bridges.length > 0 ? `Online: ${bridges.join(', ')}` : 'Connected, but no bridge is online.');
+      say(note, `Connected. Bridges online: ${bridges.join(', ') || 'none'}.`);
     } catch (error) {
       complain(note, error);
     }
   };
-  $('#ntag-probe').on('click', () => void find());
+  $('#ntag-probe, #ntag-probe-local').on('click', () => void find());
   dialog.onEdit(() => {
     const plain = /^(mqtt|tcp|ws):/i.test(dialog.text('broker')) && dialog.text('tls') !== '';
     $('#ntag-plain-note').toggle(plain);
+    $('#ntag-tls-note').toggle(!plain && /^(mqtts|wss):/i.test(dialog.text('broker')));
   });
 }

@@ -1,24 +1,37 @@
+import { hexPattern } from '../../../daemon/base/bytes.js';
 import type { Dialog } from '../../shared/editor/dialog.js';
 import { insist, isName, isPack, isPassword } from '../../shared/editor/rules.js';
 import { isHidden, type Rule } from '../../shared/editor/validate.js';
-import { complain, say, secretInput, select, valueOf } from '../../shared/editor/widgets.js';
-import { type BridgeSettings, KEY_SLOTS, type KeyEntry } from '../settings.js';
+import { complain, revealButton, say, secretInput, select, valueOf } from '../../shared/editor/widgets.js';
+import { type BridgeSettings, credentialsOf, KEY_SLOTS, type KeyEntry, SIMULATOR } from '../settings.js';
 
-const KINDS = { password: 'password', secret: 'secret' };
+const KINDS = { password: 'password', secret: 'secret', links: 'link keys' };
+const PLACEHOLDERS: Partial<Record<string, string>> = {
+  password: 'hex, ascii:… or nfctools:…',
+  secret: 'a long phrase; keep a copy',
+  links: 'meta key',
+};
 
 /** The rule for each credential of each slot. */
 export const KEY_RULES = KEY_SLOTS.flatMap((slot): [string, Rule<BridgeSettings>][] => {
-  const keyOf = ({ keys }: BridgeSettings) => keys.find((key) => key.slot === slot);
+  const [key, pack, fileKey] = credentialsOf(slot);
+  const entryOf = ({ keys }: BridgeSettings) => keys.find((entry) => entry.slot === slot);
   return [
-    [`key${slot}`, (value, settings) => checkSecret(value, keyOf(settings))],
-    [`pack${slot}`, (value, settings) => keyOf(settings)?.kind === 'password' && isPack(value)],
+    [key, (value, settings) => checkSecret(value, entryOf(settings))],
+    [pack, (value, settings) => entryOf(settings)?.kind === 'password' && isPack(value)],
+    [fileKey, (value, settings) => entryOf(settings)?.kind === 'links' && isAesKey(value)],
   ];
 });
 
 function checkSecret(value: string, key: KeyEntry | undefined): void {
-  if (!key) return;
-  insist(value, `The key "${key.name}" has no ${key.kind} yet.`);
+  if (!key || key.kind === 'sample') return;
+  insist(value, `The key "${key.name}" has no ${KINDS[key.kind]} yet.`);
   if (key.kind === 'password') isPassword(value);
+  if (key.kind === 'links') isAesKey(value);
+}
+
+function isAesKey(value: string): void {
+  insist(new RegExp(hexPattern(16, 16)).test(value), 'The meta key and the file key are 32 hex digits each.');
 }
 
 export function checkKeys(keys: KeyEntry[]): void {
@@ -45,7 +58,7 @@ export function editKeys(dialog: Dialog<BridgeSettings>): void {
     },
     removeItem(key) {
       const slot = rows.get(key)?.().slot ?? 0;
-      for (const name of [`key${slot}`, `pack${slot}`]) dialog.credential(name).val('');
+      for (const name of credentialsOf(slot)) dialog.credential(name).val('');
       rows.delete(key);
       list.trigger('change');
     },
@@ -58,8 +71,8 @@ export function editKeys(dialog: Dialog<BridgeSettings>): void {
   dialog.provide('keys', keys);
   dialog.onEdit(() => {
     const names = keys()
-      .map(({ name }) => name)
-      .filter(Boolean);
+      .filter(({ name, kind }) => name && kind !== 'links')
+      .map(({ name }) => name);
     const options = select(
       { '': 'None', ...Object.fromEntries(names.map((name) => [name, name])) },
       '',
@@ -75,18 +88,24 @@ export function editKeys(dialog: Dialog<BridgeSettings>): void {
 
 function keyRow(dialog: Dialog<BridgeSettings>, container: JQuery, key: KeyEntry): () => KeyEntry {
   const name = $('<input>', { type: 'text', placeholder: 'name', class: 'ntag-key-name' }).val(key.name);
-  const kind = select(KINDS, key.kind);
-  const secret = secretInput(dialog.credential(`key${key.slot}`)).addClass('ntag-key-secret');
-  const pack = secretInput(dialog.credential(`pack${key.slot}`)).attr('placeholder', 'PACK');
+  const kind = select(key.kind === 'sample' ? { ...KINDS, sample: 'sample' } : KINDS, key.kind);
+  const inputs = credentialsOf(key.slot).map((credential) => secretInput(dialog.credential(credential)));
+  const [secret = $(), pack = $(), fileKey = $()] = inputs;
+  const all = secret.add(pack).add(fileKey);
+  secret.addClass('ntag-key-secret');
+  pack.addClass('ntag-pack').attr('placeholder', 'PACK');
+  fileKey.attr('placeholder', 'file key');
+  const secrets = $('<div class="ntag-line">').append(inputs, revealButton(all));
   const update = () => {
-    const isFixed = valueOf(kind) === 'password';
-    secret.attr('placeholder', isFixed ? '8 hex digits' : 'any long phrase');
-    pack.toggle(isFixed);
+    secret.attr('placeholder', PLACEHOLDERS[valueOf(kind)] ?? '');
+    pack.toggle(valueOf(kind) === 'password');
+    fileKey.toggle(valueOf(kind) === 'links');
+    secrets.css('display', valueOf(kind) === 'sample' ? 'none' : '');
   };
   // A stored secret is no password, nor the other way round.
-  kind.on('change', () => secret.add(pack).val('').trigger('input')).on('change', update);
+  kind.on('change', () => all.val('').trigger('input')).on('change', update);
   update();
-  container.addClass('ntag-item').append($('<div class="ntag-line">').append(name, kind, secret, pack));
+  container.addClass('ntag-item').append($('<div class="ntag-line">').append(name, kind), secrets);
   return () => ({ name: valueOf(name).trim(), kind: valueOf(kind) as KeyEntry['kind'], slot: key.slot });
 }
 
@@ -98,7 +117,11 @@ function showProblem(dialog: Dialog<BridgeSettings>): void {
     for (const [credential, rule] of KEY_RULES) {
       if (!isHidden(dialog.text(credential))) rule(dialog.text(credential), settings);
     }
-    say(note, '');
+    const sample = settings.device !== SIMULATOR && settings.keys.find(({ kind }) => kind === 'sample');
+    say(
+      note,
+      sample ? `"${sample.name}" works only in the simulator. To use it here, make it a secret.` : '',
+    );
   } catch (error) {
     complain(note, error);
   }

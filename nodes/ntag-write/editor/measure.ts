@@ -1,10 +1,13 @@
 import type { NdefRecord } from '../../../daemon/api/records.js';
+import type { MirrorMode } from '../../../daemon/api/tag.js';
+import { recordWarnings } from '../../../daemon/api/warnings.js';
 import { encodeToFit } from '../../../daemon/ndef/message.js';
+import { encodeWithSun, hasSunPlaceholder } from '../../../daemon/ndef/sun-placeholder.js';
 import { encodeWithMirror } from '../../../daemon/ntag/placeholders.js';
 import { isVarying } from '../../shared/editor/dialog.js';
 import { insist } from '../../shared/editor/rules.js';
 import { UNCHANGED } from '../../shared/offer.js';
-import { recordsFrom } from '../content.js';
+import { contentWarnings, recordsFrom } from '../content.js';
 import {
   type Field,
   fieldsOf,
@@ -28,8 +31,10 @@ const STAND_INS: Record<string, string> = {
 export interface Measure {
   /** It depends on the room, since a Home Assistant record leaves out what does not fit. */
   bytesIn(capacity: number): number;
-  mirrorsCounter: boolean;
+  /** What the chip must fill in. */
+  mirror: MirrorMode | 'sun';
   notes: string[];
+  warnings: string[];
 }
 
 /** Encodes what the dialog holds, as the bridge will. Throws if it cannot be written; undefined if it is not known yet. */
@@ -47,17 +52,22 @@ export function measure(settings: WriteSettings, wifiPassword = UNCHANGED): Meas
     return 'x'.repeat(LONGEST_WIFI_PASSWORD);
   };
 
-  const records = sourceOf(settings) === 'builder' ? built(settings.records, valueOf) : typedIn(settings);
+  const isBuilt = sourceOf(settings) === 'builder';
+  const records = isBuilt ? built(settings.records, valueOf) : typedIn(settings);
   if (!records) return undefined;
   // The placeholder may be in a value from elsewhere.
-  const mirrors = settings.mirror && (notes.size === 0 || /\{(uid|counter)\}/.test(JSON.stringify(records)));
-  const encode = (capacity: number) =>
-    mirrors ? encodeWithMirror(records, capacity) : { bytes: encodeToFit(records, capacity), mode: 'off' };
-  const { mode } = encode(Infinity);
+  const hasPlaceholder = /\{(uid|counter|sun)\}/.test(JSON.stringify(records));
+  const mirrors = settings.mirror && (notes.size === 0 || hasPlaceholder);
+  const encode = (capacity: number): { bytes: Uint8Array; mode: Measure['mirror'] } => {
+    if (!mirrors) return { bytes: encodeToFit(records, capacity), mode: 'off' };
+    if (!hasSunPlaceholder(records)) return encodeWithMirror(records, capacity);
+    return { ...encodeWithSun(records, capacity), mode: 'sun' };
+  };
   return {
     bytesIn: (capacity) => encode(capacity).bytes.length,
-    mirrorsCounter: mode === 'counter' || mode === 'both',
+    mirror: encode(Infinity).mode,
     notes: [...notes],
+    warnings: [...recordWarnings(records), ...(isBuilt ? [] : contentWarnings(settings.content))],
   };
 }
 

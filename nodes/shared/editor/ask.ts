@@ -18,3 +18,8 @@ export function ask<Data>(
     );
   });
 }
+
+/** The path of one of a bridge node's endpoints. */
+export function ofBridge(id: string, endpoint: string, query?: Record<string, string>): string {
+  return `bridges/${encodeURIComponent(id)}/${endpoint}${query ? `?${new URLSearchParams(query).toString()}` : ''}`;
+}

@@ -86,7 +86,7 @@ export class Dialog<Settings extends object> {
 
   /** Whether a property differs from its default. */
   isChanged(name: string): boolean {
-    return name in this.defaults && this.get(name) !== (this.defaults as EditorNode)[name];
+    return name in this.defaults && String(this.get(name)) !== String((this.defaults as EditorNode)[name]);
   }
 
   /** Calls back now, and whenever anything in the dialog is edited. */

@@ -1,7 +1,11 @@
 // What a dialog's HTML can ask for with attributes, so that most dialogs need no code of their own.
+import { DEFAULTS as BRIDGE_DEFAULTS, modeOf } from '../../ntag-bridge/settings.js';
 import type { Offer } from '../offer.js';
-import { ask } from './ask.js';
+import { withDefaults } from '../properties.js';
+import { ask, ofBridge } from './ask.js';
 import { type Dialog, type InputTypes, VARYING } from './dialog.js';
+import { RED } from './red.js';
+import { revealButton } from './widgets.js';
 
 type AnyDialog = Dialog<object>;
 
@@ -27,6 +31,13 @@ export function applyMarkup(dialog: AnyDialog): void {
       element.toggle(when.split(' | ').some((all) => holds(dialog, all))),
     ),
   );
+  // data-reveal gives a line of password inputs the button that shows them.
+  each(dialog, 'reveal', (line) => line.append(revealButton(line.find('input'))));
+  // data-remote="NAME" is for choosing among devices, of which a local bridge has just one. It stays while NAME is set.
+  each(dialog, 'remote', (row, name) => {
+    const isSet = dialog.text(name) !== '';
+    dialog.onEdit(() => row.toggle(isSet || !isLocal(dialog.text('bridge'))));
+  });
   openUsedDetails(dialog);
 }
 
@@ -37,7 +48,7 @@ export function offerFromBridge(dialog: AnyDialog): void {
     const id = dialog.text('bridge');
     if (!id || id === asked) return;
     asked = id;
-    ask<Offer>(`bridges/${encodeURIComponent(id)}/offer`, { signal: dialog.closed }).then(
+    ask<Offer>(ofBridge(id, 'offer'), { signal: dialog.closed }).then(
       (offer) => id === asked && showOffer(dialog, offer),
       () => dialog.form.find('datalist').remove(),
     );
@@ -52,6 +63,11 @@ export function showOffer({ form }: AnyDialog, offer: Partial<Offer>): void {
       .append(options)
       .appendTo(form);
   }
+}
+
+function isLocal(bridgeId: string): boolean {
+  const bridge = RED.nodes.node(bridgeId);
+  return !bridge || modeOf(withDefaults(BRIDGE_DEFAULTS, bridge)) === 'local';
 }
 
 function choosePassword(dialog: AnyDialog, input: JQuery, credential: string): void {

@@ -4,6 +4,7 @@ import type { EditorRED } from 'node-red';
 interface Red extends Omit<EditorRED, 'nodes' | 'utils'> {
   nodes: {
     registerType(type: string, definition: object): void;
+    node(id: string): (Record<string, unknown> & { changed?: boolean }) | null | undefined;
     eachConfig(visit: (node: { id: string; type: string }) => void): void;
   };
   utils: {

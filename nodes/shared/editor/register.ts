@@ -4,8 +4,13 @@ import { applyMarkup, offerFromBridge } from './markup.js';
 import { RED } from './red.js';
 import { type Rule, validate } from './validate.js';
 
+/** What people type into the palette's filter when they look for these nodes. */
+const KEYWORDS = 'nfc rfid tag card reader pn532 acr122u';
+
 export interface EditorKind<Settings extends object> {
   defaults: Settings;
+  /** Where a node that is new from the palette differs from one that was saved without the property. */
+  fresh?: Partial<Settings>;
   /** Of type password, but for `username`. */
   credentials?: readonly string[];
   /** By property or credential. A typed input's rule applies when its value is typed in. */
@@ -65,9 +70,13 @@ export function registerEditor<Settings extends { name: string }>(
       inputs: 1,
       outputs: 1,
       onadd: useTheOnlyBridge,
+      onpaletteadd: () => addKeywords(type),
     }),
     defaults: Object.fromEntries(
-      Object.entries(kind.defaults).map(([name, value]) => [name, property(name, value)]),
+      Object.entries({ ...kind.defaults, ...kind.fresh }).map(([name, value]) => [
+        name,
+        property(name, value),
+      ]),
     ),
     credentials:
       kind.credentials && Object.fromEntries(kind.credentials.map((name) => [name, credential(name)])),
@@ -83,6 +92,11 @@ export function registerEditor<Settings extends { name: string }>(
       applyMarkup(dialog);
       if (!isConfig) offerFromBridge(dialog);
       kind.prepare?.(dialog);
+      dialog.onEdit(() => {
+        for (const name of Object.keys(kind.rules ?? {})) {
+          showReason(dialog.input(name), name, validator(name).call(this, dialog.get(name), {}));
+        }
+      });
       dialog.form.trigger('change');
     },
     oneditsave() {
@@ -93,6 +107,23 @@ export function registerEditor<Settings extends { name: string }>(
     oneditdelete: close,
     ...kind.definition,
   });
+}
+
+/** Node-RED gives a wrong field a red border, and the reason only to a pointer that rests on it. */
+function showReason(input: JQuery, name: string, verdict: true | string): void {
+  const row = input.closest('.form-row');
+  const old = row.children(`[data-reason="${name}"]`);
+  const note =
+    old.length > 0 ? old : $('<div class="ntag-note ntag-problem">').attr('data-reason', name).appendTo(row);
+  note.text(verdict === true ? '' : verdict);
+}
+
+/** The palette filters by this attribute, and has no keywords of its own. */
+function addKeywords(type: string): void {
+  $(`.red-ui-palette-node[data-palette-type="${type}"]`).attr(
+    'data-palette-label',
+    (_, label) => `${label} ${KEYWORDS}`,
+  );
 }
 
 /** Most people have one bridge, and a node fresh from the palette should just work with it. */

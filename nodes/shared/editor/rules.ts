@@ -1,4 +1,5 @@
 import { hexPattern } from '../../../daemon/base/bytes.js';
+import { PASSWORD_FORMS, PASSWORD_PATTERN } from '../../../daemon/api/keys.js';
 import { MAX_TIMEOUT } from '../../../daemon/api/limits.js';
 import { NAME_PATTERN } from '../../../daemon/api/topics.js';
 import { parseUid, wholeNumber } from '../properties.js';
@@ -23,10 +24,14 @@ export const isName = matching(NAME_PATTERN, 'A name has only letters, digits, "
 export const isPack = matching(hexPattern(2, 2), 'A PACK is 4 hex digits, such as AB12.');
 
 export function isPassword(value: string): void {
-  insist(new RegExp(hexPattern(4, 4)).test(value), 'A tag password is 8 hex digits, such as 1A2B3C4D.');
+  insist(new RegExp(PASSWORD_PATTERN).test(value), `A tag password is ${PASSWORD_FORMS}.`);
 }
 
 export function isSelector(value: string): void {
+  insist(
+    !/^(\/|COM\d+$|[a-z]+:)/i.test(value.trim()),
+    'That is a port, which is chosen in the bridge. Leave this blank, or give the name that the daemon has for it.',
+  );
   const { bridge = '', name = '' } = parseSelector(value);
   [bridge, name].forEach((part) => isName(part));
 }

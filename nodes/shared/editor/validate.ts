@@ -1,5 +1,6 @@
 import { messageOf } from '../../../daemon/base/errors.js';
 import { UNCHANGED } from '../offer.js';
+import { isVariable } from '../properties.js';
 import { isVarying } from './dialog.js';
 import { RED } from './red.js';
 
@@ -8,7 +9,7 @@ export type Rule<Settings> = (value: string, settings: Settings) => unknown;
 
 /** The editor cannot see a stored password, nor an environment variable that Node-RED fills in. */
 export function isHidden(value: unknown): boolean {
-  return value === UNCHANGED || (typeof value === 'string' && /^\$(\{\w+\}|\(\w+\))$/.test(value));
+  return value === UNCHANGED || isVariable(value);
 }
 
 /** True, or the reason why a property or credential will not do. */

@@ -1,4 +1,5 @@
 import { messageOf } from '../../../daemon/base/errors.js';
+import { UNCHANGED } from '../offer.js';
 
 export function select(choices: Record<string, string>, value: string): JQuery {
   const options = Object.entries(choices).map(([choice, label]) => $('<option>').val(choice).text(label));
@@ -13,6 +14,29 @@ export function valueOf(input: JQuery): string {
 export function secretInput(field: JQuery): JQuery {
   const input = $('<input type="password" autocomplete="new-password">').val(valueOf(field));
   return input.on('input', () => field.val(valueOf(input)));
+}
+
+/** A button that shows what is typed into these password inputs. */
+export function revealButton(inputs: JQuery): JQuery {
+  const icon = $('<i class="fa">');
+  const button = $('<button type="button" class="red-ui-button ntag-reveal">').append(icon);
+  let isShown = false;
+  const update = () => {
+    const isStored = valueOf(inputs) === UNCHANGED;
+    for (const input of inputs)
+      $(input).prop('type', isShown && $(input).val() !== UNCHANGED ? 'text' : 'password');
+    icon.toggleClass('fa-eye', !isShown).toggleClass('fa-eye-slash', isShown);
+    const title = isStored
+      ? 'Stored. Node-RED never shows a password again after a deploy.'
+      : 'Show the password';
+    button.prop('disabled', isStored).attr({ title, 'aria-label': title, 'aria-pressed': String(isShown) });
+  };
+  inputs.on('input change', update);
+  update();
+  return button.on('click', () => {
+    isShown = !isShown;
+    update();
+  });
 }
 
 export function say(note: JQuery, text: string): void {

@@ -1,0 +1,30 @@
+import assert from 'node:assert/strict';
+import { inEditorWords } from '#nodes/shared/error-hints.js';
+
+describe("the daemon's advice, in the editor", () => {
+  const cases = [
+    [
+      'There is no serial port /dev/x. Plug the device in, or run "ntag2mqtt doctor" to list the ports.',
+      'There is no serial port /dev/x. Plug the device in. Check "Port" in the bridge, which lists the ports of this machine.',
+    ],
+    [
+      'The reader does not allow it: start the daemon with --allow irreversible, or add it to its list.',
+      'The reader does not allow it. Tick "Allow irreversible changes" in the bridge.',
+    ],
+    ['The port is taken. Choose another --metrics-port.', 'The port is taken.'],
+    ['Use --broker.', 'Use --broker.'],
+    ['No tag a--b came. Try again.', 'No tag a--b came. Try again.'],
+  ];
+
+  it('names a field of a local bridge in place of a flag or a command', () => {
+    for (const [message, expected] of cases) assert.equal(inEditorWords(message, true), expected);
+  });
+
+  it('keeps the flags of a daemon that runs elsewhere, but not those that stand for the node', () => {
+    for (const [message] of cases) assert.equal(inEditorWords(message, false), message);
+    assert.equal(
+      inEditorWords('It is no text. Name its encoding (--encoding).', false),
+      'It is no text. Name its encoding. In this node, that is "Code page".',
+    );
+  });
+});
