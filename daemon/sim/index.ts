@@ -1,5 +1,7 @@
-// The simulator: tags, a PN532, PC/SC readers, a field-detect board and a phone. See docs/simulator.md.
+// The simulator: tags, a PN532, PC/SC readers, a field-detect board and a phone. See docs/internals/simulator.md.
 export { SimBoard, type BoardOptions } from './board.js';
+export { SIM_PUBLIC_KEY_424 } from './ntag424/signature.js';
+export { SimNtag424, type Ntag424Options } from './ntag424/tag.js';
 export { SimPcscReader, type PcscOptions } from './pcsc/reader.js';
 export { connectToVpcd } from './pcsc/vpcd.js';
 export { SimPhone, type WaveOptions } from './phone.js';

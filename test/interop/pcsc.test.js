@@ -12,6 +12,7 @@ const SUITES = [
   ['an ACR122U', 'kinds.js', 'acr122u'],
   ['a reader with transparent sessions', 'kinds.js', 'part3'],
   ['a reader with only the storage-card commands', 'kinds.js', 'storage'],
+  ['an NTAG 424', '../../type4/pcscd-suite.js'],
   ['a service that comes and goes', 'service.js'],
 ];
 

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { pause, systemClock } from '#daemon/base/clock.js';
-import { SimOtherCard, SimTag } from '#daemon/sim/index.js';
-import { SimNtag424 } from '#daemon/sim/ntag424/tag.js';
+import { SimNtag424, SimOtherCard, SimTag } from '#daemon/sim/index.js';
 import { ask, never, nextCard, NTAG213_VERSION, ntag213, offline, UID } from './support.js';
 
 const OTHER_UID = '04A1B2C3D4E5F6';

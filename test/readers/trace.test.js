@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { fromHex, toHex } from '#daemon/base/bytes.js';
 import { silentLog } from '#daemon/base/log.js';
 import { Trace } from '#daemon/readers/trace.js';
-import { SimNtag424 } from '#daemon/sim/ntag424/tag.js';
+import { SimNtag424 } from '#daemon/sim/index.js';
 import { replay } from './replay.js';
 import { nextCard, ntag213, recordingLog, virtualPcsc, virtualPn532 } from './support.js';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { garbles, mixedGarble, randomGarble } from '#daemon/sim/index.js';
+import { tear } from '#daemon/sim/index.js';
 import { onAir } from './helpers.js';
 
 describe('simulated radio faults', () => {
@@ -15,7 +15,7 @@ describe('simulated radio faults', () => {
   ]) {
     it(`${fault} on a write gives ${answer} and leaves ${stored}`, () => {
       const { field, send, afresh, tag } = onAir('NTAG215');
-      const injected = field.faults.inject({ fault, at: 2, garble: garbles.ones });
+      const injected = field.faults.inject({ fault, at: 2, garble: tear('ones') });
       afresh('60');
       assert.equal(injected.fired, false);
       assert.deepEqual([send('A2 04 01020304'), tag.peek(4), tag.state], [answer, stored, state]);
@@ -35,13 +35,13 @@ describe('simulated radio faults', () => {
         send(`A2 ${page} 0000F0F0`);
         return tag.peek(parseInt(page, 16));
       };
-      assert.deepEqual([garbles.zeros, randomGarble(1), garbles.new].map(torn), [old, old, written]);
+      assert.deepEqual([tear('zeros'), tear('random', 1), tear('new')].map(torn), [old, old, written]);
     }
   });
 
   it('mixes old and new bits the same way for the same seed', () => {
     const mix = (seed) => [
-      ...mixedGarble(seed)(Uint8Array.of(0, 0xff, 0, 0xff), Uint8Array.of(0, 0xff, 0xff, 0)),
+      ...tear('mixed', seed)(Uint8Array.of(0, 0xff, 0, 0xff), Uint8Array.of(0, 0xff, 0xff, 0)),
     ];
     assert.deepEqual(mix(1), mix(1));
     assert.notDeepEqual(mix(1), mix(2));

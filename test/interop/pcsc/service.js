@@ -92,6 +92,23 @@ describe('the PC/SC service', () => {
     assert.deepEqual([found.status, absent.status], [0, 1]);
   });
 
+  it('is watched on every slot of the device', async () => {
+    await stopLater(startPcscd(NAME));
+    const second = new SimPcscReader(new SimField(), { kind: 'acr122u' });
+    await stopLater({ stop: connectToVpcd(second, CARD_PORT + 1).close });
+    const reader = await readerAt('pcsc:');
+    await reader.open();
+    for (const [slot, uid] of [
+      [second.field, '04A1B2C3D4E5F6'],
+      [field, UID],
+    ]) {
+      slot.place(ntag213({ uid }));
+      assert.equal((await nextCard(reader)).uid, uid);
+      slot.lift();
+      await until(async () => !(await reader.look()));
+    }
+  });
+
   it('is given up when a card is mute', async () => {
     await stopLater(startPcscd(NAME));
     const reader = await readerAt('pcsc:');
@@ -123,7 +140,7 @@ describe('the PC/SC service', () => {
     await stopLater(startPcscd(NAME));
     const folder = await stopLater(scratchFolder());
     const hook = join(folder.path, 'hide.cjs');
-    for (const [hidden, cure] of [
+    for (const [hidden, fix] of [
       ['nfc-pcsc', /install ntag2mqtt again/],
       ['bindings', /approve @pokusew\/pcsclite.*npm rebuild/],
     ]) {
@@ -135,7 +152,7 @@ describe('the PC/SC service', () => {
       const env = { NODE_OPTIONS: `--require ${hook}` };
       const { stdout } = await runCli(['doctor', '--reader', 'pcsc:', '--listen-port', '0'], { env });
       assert.match(stdout, /PROBLEM.*nfc-pcsc.*libpcsclite-dev/, hidden);
-      assert.match(stdout, cure);
+      assert.match(stdout, fix);
     }
   });
 });
