@@ -1,15 +1,15 @@
 import { messageOf } from '../base/errors.js';
 import { pause } from '../base/clock.js';
-import { type BoardOptions, Connection } from './connection.js';
+import { type BoardOptions, BoardLink } from './board-link.js';
 import type { PinListener } from './protocol.js';
 
-const RETRY_DELAY = 1000;
+const RETRY_MS = 1000;
 
 /** A board that detectors share. It stays connected, or keeps trying, while any of them runs. */
 export class Board {
   readonly pins = new Map<number, PinListener>();
   #users = 0;
-  #connection: Connection | undefined;
+  #link: BoardLink | undefined;
   #stopper: AbortController | undefined;
   #running = Promise.resolve();
 
@@ -26,19 +26,19 @@ export class Board {
     this.#users -= 1;
     if (this.#users > 0) return;
     this.#stopper?.abort();
-    this.#connection?.end();
+    this.#link?.end();
     await this.#running;
   }
 
   setSleep(pin: number, sleeping: boolean): void {
-    this.#connection?.setSleep(pin, sleeping);
+    this.#link?.setSleep(pin, sleeping);
   }
 
   async #keepConnected(stopped: AbortSignal): Promise<void> {
     while (!stopped.aborted) {
-      this.#connection = new Connection(this.options, this.pins, (reason) => this.#offline(reason));
-      await this.#connection.run().catch((error: unknown) => this.#offline(messageOf(error)));
-      await pause(this.options.clock, RETRY_DELAY, stopped);
+      this.#link = new BoardLink(this.options, this.pins, (reason) => this.#offline(reason));
+      await this.#link.run().catch((error: unknown) => this.#offline(messageOf(error)));
+      await pause(this.options.clock, RETRY_MS, stopped);
     }
   }
 

@@ -9,9 +9,9 @@ import { type Clock, timestamp } from '../base/clock.js';
 import type { Accepted, Device, DeviceEvents } from '../api/device.js';
 import type { Log } from '../base/log.js';
 import type { Board } from './board.js';
-import { type Change, HoldOff } from './hold-off.js';
+import { type FieldChange, HoldOff } from './hold-off.js';
 import type { PinState } from './protocol.js';
-import { SleepControl, stopping } from './sleep.js';
+import { cancelledByStop, SleepControl } from './sleep.js';
 
 export type FieldDevice = Device<FieldStatus, FieldEvent, FieldCommand>;
 
@@ -40,7 +40,7 @@ export class FieldDetector
   #sleeping = false;
   #lostEdges = 0;
   /** The next state is the first since the board came online or was reset. */
-  #fresh = true;
+  #firstState = true;
 
   constructor(private readonly options: DetectorOptions) {
     super();
@@ -48,7 +48,7 @@ export class FieldDetector
     this.name = name;
     this.#field = new HoldOff(holdOff, clock, (change) => this.#announce(change));
     this.#sleep = new SleepControl(
-      { request: (sleeping) => board.setSleep(pin, sleeping), trouble: () => this.#error },
+      { request: (sleeping) => board.setSleep(pin, sleeping), offlineReason: () => this.#error },
       clock,
     );
     this.status = this.#describe();
@@ -79,7 +79,7 @@ export class FieldDetector
 
   submit(command: Accepted<FieldCommand>): Promise<Result> {
     const refused = this.#phase === 'stopping' || this.#phase === 'stopped';
-    return refused ? Promise.resolve(stopping(command)) : this.#sleep.submit(command);
+    return refused ? Promise.resolve(cancelledByStop(command)) : this.#sleep.submit(command);
   }
 
   get #watching(): boolean {
@@ -97,8 +97,8 @@ export class FieldDetector
     this.#error = undefined;
     this.#sleeping = sleeping;
     if (sleeping) this.#field.end('sleep');
-    else if (!field || !this.#muted) this.#field.level(field, { resting: this.#fresh });
-    this.#fresh = false;
+    else if (!field || !this.#muted) this.#field.level(field, { resting: this.#firstState });
+    this.#firstState = false;
     this.#publish();
     this.#sleep.reported(sleeping);
   }
@@ -113,7 +113,7 @@ export class FieldDetector
   }
 
   #onRestart(): void {
-    this.#fresh = true;
+    this.#firstState = true;
     this.#field.restartClock();
     this.#sleep.restarted();
   }
@@ -131,7 +131,7 @@ export class FieldDetector
     this.#publish();
   }
 
-  #announce(change: Change): void {
+  #announce(change: FieldChange): void {
     const { bridge, clock } = this.options;
     this.emit('event', { ...change, id: randomUUID(), time: timestamp(clock), bridge, detector: this.name });
     this.#publish();

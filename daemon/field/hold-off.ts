@@ -4,10 +4,11 @@ import { Timeline } from './timeline.js';
 /** Why a field ended, when no edge ended it. */
 export type EndReason = 'sleep' | 'board-offline' | 'edge-missed';
 
-export type Change =
+export type FieldChange =
   { event: 'field-on'; resting?: true } | { event: 'field-off'; duration: number; reason?: EndReason };
 
-interface Visit {
+/** From a `field-on` to its `field-off`. */
+interface FieldSpan {
   start: number;
   /** Set while the field is away and may still come back in time. */
   gap?: { since: number; reason: EndReason | undefined; cancel: () => void };
@@ -16,18 +17,18 @@ interface Visit {
 /** Merges a phone's polling bursts into one `field-on`, at the first edge, and one `field-off`. */
 export class HoldOff {
   readonly #timeline: Timeline;
-  #visit: Visit | undefined;
+  #span: FieldSpan | undefined;
 
   constructor(
-    private readonly holdOff: number,
+    private readonly holdOffMs: number,
     private readonly clock: Clock,
-    private readonly report: (change: Change) => void,
+    private readonly report: (change: FieldChange) => void,
   ) {
     this.#timeline = new Timeline(clock);
   }
 
   get on(): boolean {
-    return this.#visit !== undefined;
+    return this.#span !== undefined;
   }
 
   edge(field: boolean, micros?: number): void {
@@ -55,33 +56,33 @@ export class HoldOff {
   }
 
   get #present(): boolean {
-    return this.#visit !== undefined && this.#visit.gap === undefined;
+    return this.#span !== undefined && this.#span.gap === undefined;
   }
 
   #came(time: number, resting = false): void {
-    // Edges that were held up on their way arrive together, before the timer can tell the visits apart.
-    const gap = this.#visit?.gap;
-    if (gap && time - gap.since >= this.holdOff) this.#finish();
+    // Edges that were held up on their way arrive together, before the timer can tell two fields apart.
+    const gap = this.#span?.gap;
+    if (gap && time - gap.since >= this.holdOffMs) this.#finish();
     gap?.cancel();
 
-    const isNew = this.#visit === undefined;
-    this.#visit = { start: this.#visit?.start ?? time };
+    const isNew = this.#span === undefined;
+    this.#span = { start: this.#span?.start ?? time };
     if (isNew) this.report({ event: 'field-on', ...(resting && { resting }) });
   }
 
   #went(time: number, reason?: EndReason): void {
-    if (!this.#visit) return;
-    this.#visit.gap?.cancel();
-    this.#visit.gap = { since: time, reason, cancel: this.clock.after(this.holdOff, () => this.#finish()) };
-    if (this.holdOff === 0) this.#finish();
+    if (!this.#span) return;
+    this.#span.gap?.cancel();
+    this.#span.gap = { since: time, reason, cancel: this.clock.after(this.holdOffMs, () => this.#finish()) };
+    if (this.holdOffMs === 0) this.#finish();
   }
 
   #finish(): void {
-    if (!this.#visit?.gap) return;
-    const { since, reason, cancel } = this.#visit.gap;
-    const duration = Math.round((since - this.#visit.start) * 1000) / 1000;
+    if (!this.#span?.gap) return;
+    const { since, reason, cancel } = this.#span.gap;
+    const duration = Math.round((since - this.#span.start) * 1000) / 1000;
     cancel();
-    this.#visit = undefined;
+    this.#span = undefined;
     this.report({ event: 'field-off', duration, ...(reason && { reason }) });
   }
 }

@@ -4,8 +4,8 @@ import { firmata } from './firmata/protocol.js';
 import { ntagfd } from './ntagfd/protocol.js';
 import type { Protocol } from './protocol.js';
 
-const DEFAULT_HOLD_OFF = 300;
-const MAX_HOLD_OFF = 60_000;
+const DEFAULT_HOLD_OFF_MS = 300;
+const MAX_HOLD_OFF_MS = 60_000;
 
 export interface FieldOptions {
   device: DeviceUrl;
@@ -19,7 +19,7 @@ export interface FieldOptions {
 }
 
 /** What a field detector's URL says. Its `?holdOff=` beats the one given beside it. */
-export function parseFieldUrl(url: string, holdOff = DEFAULT_HOLD_OFF): FieldOptions {
+export function parseFieldUrl(url: string, holdOff = DEFAULT_HOLD_OFF_MS): FieldOptions {
   const device = parseDeviceUrl(url);
   const { params } = device;
   const name = params.get('protocol') ?? 'ntagfd';
@@ -35,10 +35,10 @@ export function parseFieldUrl(url: string, holdOff = DEFAULT_HOLD_OFF): FieldOpt
     device,
     address: addressOf(device),
     protocol,
-    baudRate: whole(params, 'baud', 300, 4_000_000) ?? protocol.baudRate,
+    baudRate: wholeParam(params, 'baud', 300, 4_000_000) ?? protocol.baudRate,
     // Firmata's pins 0 and 1 are the serial line itself.
-    pin: isFirmata ? (whole(params, 'pin', 2, 127) ?? 2) : (whole(params, 'channel', 0, 255) ?? 0),
-    holdOff: whole(params, 'holdOff', 0, MAX_HOLD_OFF) ?? holdOff,
+    pin: isFirmata ? (wholeParam(params, 'pin', 2, 127) ?? 2) : (wholeParam(params, 'channel', 0, 255) ?? 0),
+    holdOff: wholeParam(params, 'holdOff', 0, MAX_HOLD_OFF_MS) ?? holdOff,
   };
 }
 
@@ -52,7 +52,7 @@ function addressOf(device: DeviceUrl): string {
   );
 }
 
-function whole(params: URLSearchParams, name: string, min: number, max: number): number | undefined {
+function wholeParam(params: URLSearchParams, name: string, min: number, max: number): number | undefined {
   const [text, ...more] = params.getAll(name);
   if (text === undefined) return undefined;
   const value = Number(text);

@@ -18,15 +18,16 @@ export interface PinListener {
   offline(reason: string): void;
 }
 
-export interface Wire {
+/** What a protocol is given to work with. */
+export interface ProtocolHost {
   /** The pins that are watched, by their number in this protocol. */
   pins: ReadonlyMap<number, PinListener>;
   write(bytes: Uint8Array): void;
   log: Log;
 }
 
-/** One conversation with a board. It keeps no time, and a new one starts whenever the board was away. */
-export interface Conversation {
+/** Speaks one protocol with a board. It keeps no time, and a new one is made whenever the board was away. */
+export interface ProtocolHandler {
   /** Returns whether the bytes completed a message of this protocol, which shows that the board is alive. */
   receive(bytes: Uint8Array): boolean;
   /** Called at the start and then once a second. */
@@ -37,9 +38,9 @@ export interface Conversation {
 
 export interface Protocol {
   baudRate: number;
-  /** How long a board may need from a reset to its first word. Opening an Arduino's port resets it. */
-  startupTime: number;
+  /** How long a board may need from a reset to its first message. Opening an Arduino's port resets it. */
+  startupMs: number;
   /** What the board must run, for messages. */
   firmware: string;
-  begin(wire: Wire): Conversation;
+  begin(host: ProtocolHost): ProtocolHandler;
 }

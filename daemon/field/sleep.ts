@@ -7,11 +7,11 @@ import type { Clock } from '../base/clock.js';
 import type { Accepted } from '../api/device.js';
 
 /** The least that a board which is online gets to confirm a command, whatever its `timeout`. */
-const CONFIRM_TIME = 2000;
+const CONFIRM_MS = 2000;
 /** The board answers each request with its state, so asking again at every wrong answer would flood the line. */
-const REPEAT_AFTER = 500;
+const REPEAT_AFTER_MS = 500;
 
-interface Waiting {
+interface WaitingCommand {
   command: Accepted<FieldCommand>;
   result: Promise<Result>;
   answer(result: Result): void;
@@ -20,12 +20,12 @@ interface Waiting {
 export interface SleepLink {
   request(sleeping: boolean): void;
   /** Why the board is offline, if it is. */
-  trouble(): string | undefined;
+  offlineReason(): string | undefined;
 }
 
 /** Runs `sleep` and `wake` in order, and keeps the pin as the last one that succeeded left it. */
 export class SleepControl {
-  readonly #queue = new Set<Waiting>();
+  readonly #queue = new Set<WaitingCommand>();
   #confirmed: boolean | undefined;
   #lastRequest = -Infinity;
 
@@ -44,8 +44,8 @@ export class SleepControl {
       const error = new NtagError('BUSY', `${MAX_WAITING_COMMANDS} commands are waiting. Try again later.`);
       return Promise.resolve(failure(command, error));
     }
-    const least = this.#online ? CONFIRM_TIME : 0;
-    const waiting = this.#enqueue(command, Math.max(command.timeout ?? DEFAULT_TIMEOUT, least));
+    const leastMs = this.#online ? CONFIRM_MS : 0;
+    const waiting = this.#enqueue(command, Math.max(command.timeout ?? DEFAULT_TIMEOUT, leastMs));
     if (this.#current === waiting) this.#request();
     return waiting.result;
   }
@@ -56,7 +56,7 @@ export class SleepControl {
     this.#confirmed ??= sleeping;
     const current = this.#current;
     if (sleeping !== this.wanted) {
-      if (this.clock.elapsed() - this.#lastRequest >= REPEAT_AFTER) this.#request();
+      if (this.clock.elapsed() - this.#lastRequest >= REPEAT_AFTER_MS) this.#request();
     } else if (current) {
       this.#confirmed = sleeping;
       current.answer(success(current.command, { sleeping }));
@@ -72,29 +72,31 @@ export class SleepControl {
   /** Lets the command in progress finish, and cancels the others. */
   async stop(): Promise<void> {
     const current = this.#online ? this.#current : undefined;
-    for (const waiting of this.#queue) if (waiting !== current) waiting.answer(stopping(waiting.command));
+    for (const waiting of this.#queue)
+      if (waiting !== current) waiting.answer(cancelledByStop(waiting.command));
     if (!current) return;
-    const cancel = this.clock.after(CONFIRM_TIME, () => current.answer(stopping(current.command)));
+    const cancel = this.clock.after(CONFIRM_MS, () => current.answer(cancelledByStop(current.command)));
     await current.result;
     cancel();
   }
 
-  get #current(): Waiting | undefined {
+  get #current(): WaitingCommand | undefined {
     return this.#queue.values().next().value;
   }
 
   get #online(): boolean {
-    return this.link.trouble() === undefined;
+    return this.link.offlineReason() === undefined;
   }
 
-  #enqueue(command: Accepted<FieldCommand>, timeout: number): Waiting {
+  #enqueue(command: Accepted<FieldCommand>, timeoutMs: number): WaitingCommand {
     let resolve: (result: Result) => void;
-    const cancelTimeout = this.clock.after(timeout, () => {
-      const why = this.link.trouble() ?? 'Check the wire to its RX pin, and that its firmware knows SLEEP.';
+    const cancelTimeout = this.clock.after(timeoutMs, () => {
+      const why =
+        this.link.offlineReason() ?? 'Check the wire to its RX pin, and that its firmware knows SLEEP.';
       const error = new NtagError('READER_OFFLINE', `The board did not confirm "${command.op}". ${why}`);
       waiting.answer(failure(command, error));
     });
-    const waiting: Waiting = {
+    const waiting: WaitingCommand = {
       command,
       result: new Promise((settle) => (resolve = settle)),
       answer: (result) => {
@@ -114,7 +116,7 @@ export class SleepControl {
   }
 }
 
-export function stopping(command: Accepted<FieldCommand>): Result {
+export function cancelledByStop(command: Accepted<FieldCommand>): Result {
   return failure(
     command,
     new NtagError('CANCELLED', 'The daemon is stopping. Send it again once it is back.'),

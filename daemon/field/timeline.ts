@@ -1,7 +1,7 @@
 import type { Clock } from '../base/clock.js';
 
 /** The board counts microseconds in 32 bits, so its clock starts again every 71.6 minutes. */
-const WRAP = 2 ** 32;
+const WRAP_MICROS = 2 ** 32;
 
 /** Puts one pin's edges on a time scale in milliseconds that never wraps or runs backwards. */
 export class Timeline {
@@ -32,6 +32,6 @@ export class Timeline {
 
 /** A silence may hide any number of wraps. Our own clock is good enough to say how many. */
 function unwrap(difference: number, roughly: number): number {
-  const least = (difference + WRAP) % WRAP;
-  return least + WRAP * Math.max(0, Math.round((roughly - least) / WRAP));
+  const least = (difference + WRAP_MICROS) % WRAP_MICROS;
+  return least + WRAP_MICROS * Math.max(0, Math.round((roughly - least) / WRAP_MICROS));
 }

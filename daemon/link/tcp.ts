@@ -4,7 +4,7 @@ import type { Port, PortListener } from '../base/port.js';
 
 const CONNECT_MS = 1500;
 
-const CURES: Record<string, string> = {
+const HINTS: Record<string, string> = {
   ECONNREFUSED: 'nothing listens on that port. Start the serial bridge, or correct the port',
   ENOTFOUND: 'there is no such host. Correct its name',
   ETIMEDOUT: 'it does not answer. Check that it is switched on and on this network',
@@ -30,7 +30,7 @@ export function openTcpPort(address: { host: string; port: number }, listener: P
     const fail = ({ code = '', message = '' }: Partial<NodeJS.ErrnoException>) => {
       socket.destroy();
       reject(
-        new NtagError('READER_OFFLINE', `Cannot connect to ${name}: ${CURES[code] ?? (message || code)}.`),
+        new NtagError('READER_OFFLINE', `Cannot connect to ${name}: ${HINTS[code] ?? (message || code)}.`),
       );
     };
     socket.on('error', fail).on('timeout', () => fail({ code: 'ETIMEDOUT' }));

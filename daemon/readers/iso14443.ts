@@ -2,7 +2,7 @@
 import { NtagError } from '../base/errors.js';
 import type { TagAnswer } from './reader.js';
 
-/** The Type 2 commands that a reader must tell apart (NTAG213F/216F datasheet, "Command overview"). */
+/** The Type 2 commands that a reader must tell apart (NTAG213F/216F rev. 3.6, section 9). */
 export const TAG_COMMAND = {
   getVersion: 0x60,
   read: 0x30,

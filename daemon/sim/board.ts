@@ -18,8 +18,8 @@ interface Channel {
   onChange: () => void;
 }
 
-const HEARTBEAT_INTERVAL = 1000;
-const BOOT_TIME = 1;
+const HEARTBEAT_MS = 1000;
+const BOOT_MS = 1;
 const LONGEST_LINE = 64;
 
 /** A field-detect board. Like an Uno, it resets when its port is opened. */
@@ -77,7 +77,7 @@ export class SimBoard {
       channel.pin.ground(false);
     }
     if (!this.cable.isOpen) return;
-    this.#cancelTimer = this.#clock.after(BOOT_TIME, () => {
+    this.#cancelTimer = this.#clock.after(BOOT_MS, () => {
       this.#scheduleHeartbeat();
       this.#greet();
     });
@@ -90,7 +90,7 @@ export class SimBoard {
   }
 
   #scheduleHeartbeat(): void {
-    this.#cancelTimer = this.#clock.after(HEARTBEAT_INTERVAL, () => {
+    this.#cancelTimer = this.#clock.after(HEARTBEAT_MS, () => {
       this.#scheduleHeartbeat();
       for (const index of this.#channels.keys()) this.#reportState(index);
     });

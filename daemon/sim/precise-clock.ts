@@ -1,7 +1,7 @@
 import { systemClock, type Clock } from '../base/clock.js';
 
 /** Node's timers are off by a millisecond or more, so this much of each wait is spent turning the event loop. */
-const SPIN_TIME = 2;
+const SPIN_MS = 2;
 
 /** Real time, true to some microseconds, for the timing model. It keeps a core busy while bytes are on their way. */
 export const preciseClock: Clock = {
@@ -14,7 +14,7 @@ export const preciseClock: Clock = {
       if (performance.now() >= due) callback();
       else immediate = setImmediate(spin);
     };
-    if (ms > SPIN_TIME + 1) timer = setTimeout(spin, ms - SPIN_TIME);
+    if (ms > SPIN_MS + 1) timer = setTimeout(spin, ms - SPIN_MS);
     else immediate = setImmediate(spin);
     return () => {
       clearTimeout(timer);

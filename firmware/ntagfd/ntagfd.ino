@@ -1,4 +1,4 @@
-// Reports the FD pin of NTAG213F and NTAG216F tags to ntag2mqtt. docs/field-detect.md describes the link.
+// Reports the FD pin of NTAG213F and NTAG216F tags to ntag2mqtt. See docs/internals/field-link.md.
 //
 // The pin is open drain and takes 3.6 V at most, so it needs a pull-up resistor to 3.3 V. This sketch only
 // ever reads it or holds it at ground: never use HIGH or INPUT_PULLUP on it.

@@ -40,7 +40,7 @@ describe('device URLs', () => {
     'pcsc:?mode=fast': /one of: acr122, transparent, storage/,
   };
   for (const [url, message] of Object.entries(BAD)) {
-    it(`exclude ${JSON.stringify(url)} for a reader, with the cure and without secrets`, () => {
+    it(`exclude ${JSON.stringify(url)} for a reader, with the fix and without secrets`, () => {
       const create = () => createReader(url, { clock, log });
       assert.throws(create, { code: 'BAD_REQUEST', message });
       assert.throws(create, (error) => !error.message.includes('secret'));

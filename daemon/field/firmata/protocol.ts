@@ -1,22 +1,22 @@
-import type { Conversation, Protocol, Wire } from '../protocol.js';
+import type { ProtocolHandler, Protocol, ProtocolHost } from '../protocol.js';
 import { askVersion, type Message, MessageParser } from './messages.js';
 import { FirmataPin } from './pin.js';
 
 export const firmata: Protocol = {
   baudRate: 57_600,
   // StandardFirmata blinks its version for some seconds before it speaks.
-  startupTime: 7000,
+  startupMs: 7000,
   firmware: 'StandardFirmata',
-  begin: (wire) => new FirmataConversation(wire),
+  begin: (host) => new FirmataHandler(host),
 };
 
-class FirmataConversation implements Conversation {
+class FirmataHandler implements ProtocolHandler {
   readonly #parser = new MessageParser();
   readonly #pins = new Map<number, FirmataPin>();
   #greeted = false;
 
-  constructor(private readonly wire: Wire) {
-    for (const [number, listener] of wire.pins) {
+  constructor(private readonly host: ProtocolHost) {
+    for (const [number, listener] of host.pins) {
       this.#pins.set(number, new FirmataPin(number, listener, this.#send));
     }
   }
@@ -50,5 +50,5 @@ class FirmataConversation implements Conversation {
     }
   }
 
-  readonly #send = (bytes: number[]) => this.wire.write(Uint8Array.from(bytes));
+  readonly #send = (bytes: number[]) => this.host.write(Uint8Array.from(bytes));
 }

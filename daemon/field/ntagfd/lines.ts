@@ -4,7 +4,7 @@ export const MAX_LINE = 128;
 const NEWLINE = 0x0a;
 const MAX_UINT32 = 2 ** 32 - 1;
 
-export type Line =
+export type Report =
   | { kind: 'greeting'; version: number; channels: number }
   | { kind: 'state'; channel: number; field: boolean; sleeping: boolean }
   | { kind: 'edge'; channel: number; field: boolean; micros: number }
@@ -17,7 +17,7 @@ const EDGE = /^EDGE (\d{1,3}) ([01]) (\d{1,10})(?:\s|$)/;
 const LOST = /^LOST (\d{1,10})(?:\s|$)/;
 
 /** Undefined for a line that is not ours. */
-export function parseLine(text: string): Line | undefined {
+export function parseLine(text: string): Report | undefined {
   const greeting = GREETING.exec(text);
   if (greeting) return { kind: 'greeting', version: Number(greeting[1]), channels: Number(greeting[2]) };
 
@@ -39,8 +39,8 @@ export function parseLine(text: string): Line | undefined {
 export class LineParser {
   #text = '';
 
-  push(bytes: Uint8Array): Line[] {
-    const lines: Line[] = [];
+  push(bytes: Uint8Array): Report[] {
+    const lines: Report[] = [];
     for (const byte of bytes) {
       if (byte === NEWLINE) {
         const line = parseLine(this.#text);

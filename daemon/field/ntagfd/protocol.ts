@@ -1,22 +1,22 @@
-// The plain-text link of our own firmware, as docs/field-detect.md describes it.
-import type { Conversation, Protocol, Wire } from '../protocol.js';
-import { type Line, LineParser } from './lines.js';
+// The plain-text link of our own firmware, as docs/internals/field-link.md describes it.
+import type { ProtocolHandler, Protocol, ProtocolHost } from '../protocol.js';
+import { type Report, LineParser } from './lines.js';
 
 const VERSION = 1;
 
 export const ntagfd: Protocol = {
   baudRate: 115_200,
-  startupTime: 3500,
+  startupMs: 3500,
   firmware: 'the field-detect firmware (for StandardFirmata, add ?protocol=firmata)',
-  begin: (wire) => new NtagfdConversation(wire),
+  begin: (host) => new NtagfdHandler(host),
 };
 
-class NtagfdConversation implements Conversation {
+class NtagfdHandler implements ProtocolHandler {
   readonly #parser = new LineParser();
   #version: number | undefined;
   #warned = false;
 
-  constructor(private readonly wire: Wire) {}
+  constructor(private readonly host: ProtocolHost) {}
 
   receive(bytes: Uint8Array): boolean {
     const lines = this.#parser.push(bytes);
@@ -32,27 +32,27 @@ class NtagfdConversation implements Conversation {
     this.#send(`SLEEP ${channel} ${Number(sleeping)}`);
   }
 
-  #handle(line: Line): void {
+  #handle(line: Report): void {
     const understood = (this.#version ?? VERSION) === VERSION;
     if (line.kind === 'greeting') this.#greeted(line.version, line.channels);
     else if (!understood) return;
     else if (line.kind === 'lost') this.#lost(line.count);
-    else if (line.kind === 'state') this.wire.pins.get(line.channel)?.state(line);
-    else this.wire.pins.get(line.channel)?.edge(line.field, line.micros);
+    else if (line.kind === 'state') this.host.pins.get(line.channel)?.state(line);
+    else this.host.pins.get(line.channel)?.edge(line.field, line.micros);
   }
 
   #lost(count: number): void {
     // A noisy wire overflows many times a second, so from here on only the status counts.
     if (!this.#warned) {
-      this.wire.log.warn({ count }, 'The board lost edges. Check that each of its FD inputs has a pull-up.');
+      this.host.log.warn({ count }, 'The board lost edges. Check that each of its FD inputs has a pull-up.');
     }
     this.#warned = true;
-    for (const pin of this.wire.pins.values()) pin.lost(count);
+    for (const pin of this.host.pins.values()) pin.lost(count);
   }
 
   #greeted(version: number, channels: number): void {
     this.#version = version;
-    for (const [channel, pin] of this.wire.pins) {
+    for (const [channel, pin] of this.host.pins) {
       if (version !== VERSION) {
         pin.offline(
           `The board speaks version ${version} of the link and this daemon version ${VERSION}. ` +
@@ -67,6 +67,6 @@ class NtagfdConversation implements Conversation {
   }
 
   #send(line: string): void {
-    this.wire.write(Buffer.from(`${line}\n`));
+    this.host.write(Buffer.from(`${line}\n`));
   }
 }

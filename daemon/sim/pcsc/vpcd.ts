@@ -5,7 +5,7 @@ import type { SimPcscReader } from './reader.js';
 
 const POWER_OFF = 0;
 const GET_ATR = 4;
-const RETRY_INTERVAL = 100;
+const RETRY_MS = 100;
 
 /**
  * Shows a simulated reader's card to pcscd, through the vsmartcard driver (vpcd) on that port. To vpcd a
@@ -48,7 +48,7 @@ export function connectToVpcd(reader: SimPcscReader, port: number, host = '127.0
 
   function retryLater() {
     hide();
-    retry = setTimeout(follow, RETRY_INTERVAL);
+    retry = setTimeout(follow, RETRY_MS);
   }
 
   field.on('change', follow);

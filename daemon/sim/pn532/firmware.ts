@@ -2,7 +2,7 @@ import { concatBytes } from '../../base/bytes.js';
 import type { SimField } from '../radio/field.js';
 import type { Pn532Quirks } from './quirks.js';
 import { outcome, Pn532Radio, STATUS } from './radio.js';
-import { POLL_INTERVAL, type Search } from './search.js';
+import { POLL_MS, type Search } from './search.js';
 import { describeTarget, Targets } from './targets.js';
 
 const DIAGNOSE = 0x00;
@@ -126,7 +126,7 @@ export class Pn532Firmware {
     const value = values.at(-1) ?? 0;
     if (item === RF_ITEM.field && values.length === 1) this.field.switch((value & 1) === 1);
     else if (item === RF_ITEM.timings && values.length === 3)
-      this.radio.timeout = value ? 0.1 * 2 ** (value - 1) : Infinity;
+      this.radio.timeoutMs = value ? 0.1 * 2 ** (value - 1) : Infinity;
     else if (item === RF_ITEM.maxRtyCom && values.length === 1) this.radio.retries = value;
     else if (item === RF_ITEM.maxRetries && values.length === 3) this.#selectionRetries = value;
     else return item >= RF_ITEM.firstAnalogue && item <= RF_ITEM.lastAnalogue;
@@ -149,7 +149,7 @@ export class Pn532Firmware {
     if (rounds === 0 || period === 0 || types.length === 0) return undefined;
     const wantsTypeA = [AUTO_POLL.generic, AUTO_POLL.mifare, AUTO_POLL.isoDep].some((t) => types.includes(t));
     const duration = rounds === FOR_EVER ? Infinity : rounds * types.length * period * AUTO_POLL.period;
-    return this.#search(duration / POLL_INTERVAL, () => {
+    return this.#search(duration / POLL_MS, () => {
       const [found] = wantsTypeA ? this.targets.list(1, []) : [];
       if (!found) return undefined;
       const description = describeTarget(found, 0);

@@ -37,8 +37,8 @@ export const outcome = (status: number, data: ArrayLike<number> = []): Outcome =
 
 /** The PN532's contactless unit: its registers, and the two ways of passing a command to a tag. */
 export class Pn532Radio extends Initiator {
-  /** How long it waits for a tag's answer, in milliseconds. */
-  timeout = 51.2;
+  /** How long it waits for a tag's answer. */
+  timeoutMs = 51.2;
   /** How often it repeats a command that got no answer. */
   retries = 0;
   /** Milliseconds spent so far on answers that never came. */
@@ -102,8 +102,8 @@ export class Pn532Radio extends Initiator {
     for (let attempt = 0; attempt <= this.retries; attempt++) {
       const answers = audible ? this.transmit(frame) : [];
       const workTime = answers[0]?.workTime ?? 0;
-      if (answers.length > 0 && workTime <= this.timeout) return answers;
-      this.waitTime += this.timeout;
+      if (answers.length > 0 && workTime <= this.timeoutMs) return answers;
+      this.waitTime += this.timeoutMs;
     }
     return [];
   }

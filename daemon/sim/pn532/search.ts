@@ -2,7 +2,7 @@ import type { Clock } from '../../base/clock.js';
 import type { SimField } from '../radio/field.js';
 
 /** Milliseconds from a poll that finds nothing to the next. An assumption: the manual gives no figure. */
-export const POLL_INTERVAL = 5;
+export const POLL_MS = 5;
 /** A selected tag ignores one REQA, so only after two misses is it sure that more would find nothing. */
 const MISSES_TO_BE_SURE = 2;
 
@@ -69,7 +69,7 @@ export class Polling {
     this.#misses = 0;
     this.#changedAt = Math.max(this.#startedAt, this.clock.elapsed());
     if (this.#asleepAfter === undefined) return;
-    const due = Math.ceil((this.#changedAt - this.#startedAt) / POLL_INTERVAL);
+    const due = Math.ceil((this.#changedAt - this.#startedAt) / POLL_MS);
     this.#schedule(Math.min(Math.max(due, this.#asleepAfter + 1), this.search.polls));
     this.#asleepAfter = undefined;
   };
@@ -81,6 +81,6 @@ export class Polling {
   }
 
   #timeOf(round: number): number {
-    return this.#startedAt + round * POLL_INTERVAL;
+    return this.#startedAt + round * POLL_MS;
   }
 }

@@ -1,6 +1,6 @@
 const WAKE_UP_BYTE = 0x55;
 /** The oscillator starts in the time of `55 55` and 14 zeros. What arrives meanwhile is lost. */
-const STARTUP = { bytes: 16, time: 1.4 };
+const STARTUP = { bytes: 16, ms: 1.4 };
 
 /** How a PN532 on a serial line wakes up. */
 export class Sleep {
@@ -21,7 +21,7 @@ export class Sleep {
     }
     if (this.state !== 'starting') return bytes;
 
-    const lost = at - this.#startedAt >= STARTUP.time ? 0 : this.#bytesToLose;
+    const lost = at - this.#startedAt >= STARTUP.ms ? 0 : this.#bytesToLose;
     this.#bytesToLose = lost - bytes.length;
     if (this.#bytesToLose <= 0) this.state = 'awake';
     return bytes.subarray(lost);

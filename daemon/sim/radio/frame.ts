@@ -25,10 +25,10 @@ export const CASCADE_TAG = 0x88;
 export const SAK_UID_INCOMPLETE = 0x04;
 export const SAK_ISO_DEP = 0x20;
 
-/** One bit at 106 kbit/s is 128 cycles of the 13.56 MHz carrier. In milliseconds, like all times here. */
-const BIT_TIME = 128 / 13_560;
+/** One bit at 106 kbit/s is 128 cycles of the 13.56 MHz carrier. */
+const BIT_MS = 128 / 13_560;
 /** The shortest gap between a frame and the next, in either direction. */
-const FRAME_DELAY = 0.087;
+const FRAME_DELAY_MS = 0.087;
 
 function crcA(bytes: Uint8Array): Uint8Array {
   let crc = 0x6363;
@@ -78,5 +78,5 @@ export function isActivation({ bytes, lastBits }: Frame): boolean {
 /** A start bit, each byte with its parity bit and an end bit, and the gap before them. */
 export function airTime({ bytes, lastBits, workTime = 0 }: Frame): number {
   const bits = lastBits ? (bytes.length - 1) * 9 + lastBits : bytes.length * 9;
-  return FRAME_DELAY + workTime + (bits + 2) * BIT_TIME;
+  return FRAME_DELAY_MS + workTime + (bits + 2) * BIT_MS;
 }

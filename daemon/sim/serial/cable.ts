@@ -9,7 +9,7 @@ export const DEFAULT_BAUD_RATE = 115_200;
 export const ANY_BAUD_RATE = 0;
 
 /** Without the timing model a write still takes this long, so that no loop of commands can stop the clock. */
-const LATENCY = 0.1;
+const LATENCY_MS = 0.1;
 
 export interface CableOptions {
   clock: Clock;
@@ -49,7 +49,7 @@ export class SimCable {
   ) {
     const { clock, timed } = options;
     const hostTime = (count: number, baudRate: number) => serialTime(count, baudRate || this.baudRate);
-    this.toDevice = new Wire(clock, timed ? hostTime : () => LATENCY, (arrival) => {
+    this.toDevice = new Wire(clock, timed ? hostTime : () => LATENCY_MS, (arrival) => {
       if (!this.silent) device.receive(heardAt(this.baudRate, arrival), arrival.at);
     });
     this.toHost = new Wire(clock, timed ? serialTime : () => 0, (arrival) => {

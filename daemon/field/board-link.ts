@@ -2,11 +2,11 @@ import type { Clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';
 import type { OpenPort, Port } from '../base/port.js';
 import type { FieldOptions } from './options.js';
-import type { Conversation, PinListener } from './protocol.js';
+import type { ProtocolHandler, PinListener } from './protocol.js';
 
-const POLL_INTERVAL = 1000;
+const POLL_MS = 1000;
 /** Three heartbeats. */
-const MAX_SILENCE = 3000;
+const MAX_SILENCE_MS = 3000;
 /** The speed at which every port opens. */
 const OPENING_BAUD_RATE = 115_200;
 
@@ -17,8 +17,8 @@ export interface BoardOptions extends Pick<FieldOptions, 'address' | 'protocol' 
 }
 
 /** One opening of a board's port, from the first question until the board or the port is gone. */
-export class Connection {
-  #conversation: Conversation | undefined;
+export class BoardLink {
+  #handler: ProtocolHandler | undefined;
   #port: Port | undefined;
   #over = false;
   #onOver: (() => void) | undefined;
@@ -50,20 +50,20 @@ export class Connection {
 
   end(): void {
     this.#over = true;
-    this.#conversation = undefined;
+    this.#handler = undefined;
     this.#cancelPoll?.();
     this.#cancelWatchdog?.();
     this.#onOver?.();
   }
 
   setSleep(pin: number, sleeping: boolean): void {
-    this.#conversation?.setSleep(pin, sleeping);
+    this.#handler?.setSleep(pin, sleeping);
   }
 
   #begin(): void {
     const { protocol, address, baudRate, log } = this.options;
-    this.#conversation = protocol.begin({ pins: this.pins, log, write: (bytes) => this.#port?.write(bytes) });
-    this.#watch(protocol.startupTime, () =>
+    this.#handler = protocol.begin({ pins: this.pins, log, write: (bytes) => this.#port?.write(bytes) });
+    this.#watch(protocol.startupMs, () =>
       this.#fail(
         `Nothing answers on ${address}. Check that it is the board's port, ` +
           `and that the board runs ${protocol.firmware} at ${baudRate} baud.`,
@@ -74,22 +74,22 @@ export class Connection {
 
   #poll(): void {
     this.#cancelPoll?.();
-    this.#cancelPoll = this.options.clock.after(POLL_INTERVAL, () => this.#poll());
-    this.#conversation?.poll();
+    this.#cancelPoll = this.options.clock.after(POLL_MS, () => this.#poll());
+    this.#handler?.poll();
   }
 
   #receive(bytes: Uint8Array): void {
-    if (!this.#conversation?.receive(bytes) || this.#over) return;
-    this.#watch(MAX_SILENCE, () => {
+    if (!this.#handler?.receive(bytes) || this.#over) return;
+    this.#watch(MAX_SILENCE_MS, () => {
       // The port stays open a little longer: the board may be starting, and reopening would reset it again.
       this.offline(`The board on ${this.options.address} has gone silent. Check its cable and its power.`);
       if (!this.#over) this.#begin();
     });
   }
 
-  #watch(ms: number, onSilence: () => void): void {
+  #watch(timeoutMs: number, onSilence: () => void): void {
     this.#cancelWatchdog?.();
-    this.#cancelWatchdog = this.options.clock.after(ms, onSilence);
+    this.#cancelWatchdog = this.options.clock.after(timeoutMs, onSilence);
   }
 
   #fail(reason: string): void {
