@@ -15,6 +15,7 @@ import { VirtualClock } from '../support/virtual-clock.js';
 
 const root = new URL('../../', import.meta.url);
 const fieldDetect = readFileSync(new URL('docs/field-detect.md', root), 'utf8');
+const link = readFileSync(new URL('docs/internals/field-link.md', root), 'utf8');
 const hardware = readFileSync(new URL('docs/hardware.md', root), 'utf8');
 const all = (page, pattern) => [...page.matchAll(pattern)].map(([, match]) => match);
 
@@ -53,7 +54,7 @@ describe('the pages on hardware and field detection', () => {
   });
 
   it('show a conversation that the firmware really has', async () => {
-    const [transcript] = all(fieldDetect, /```text\n(> .*?)```/gs);
+    const [transcript] = all(link, /```text\n(> .*?)```/gs);
     const clock = new VirtualClock();
     const uno = new EmulatedUno({ clock });
     const port = await uno.cable.open({ data() {}, lost() {} });

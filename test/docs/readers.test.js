@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
+import { parse } from 'yaml';
 import { systemClock as clock } from '#daemon/base/clock.js';
 import { silentLog as log } from '#daemon/base/log.js';
+import { parseDeviceUrl } from '#daemon/link/url.js';
 import { createReader } from '#daemon/readers/index.js';
 import { MODES } from '#daemon/readers/pcsc/dialect.js';
 import { SimField, SimPn532 } from '#daemon/sim/index.js';
@@ -30,6 +32,16 @@ describe('docs/readers.md', () => {
     const { open } = new SimPn532(new SimField(), { clock });
     for (const url of firstColumn(page, 'URL')) createReader(url, { clock, log, openPort: open });
     assert.deepEqual(firstColumn(page, '`?mode=`'), MODES);
+  });
+});
+
+describe('docs/wifi-reader.md', () => {
+  it('names the host and port of its own YAML, at the speed that a PN532 starts with', () => {
+    const page = read('docs/wifi-reader.md');
+    const yaml = parse(/```yaml\n(.*?)```/s.exec(page)[1].replaceAll('!secret ', ''));
+    const { host, port } = parseDeviceUrl(/--reader (\S+)/.exec(page)[1]);
+    assert.deepEqual([host, port], [`${yaml.esphome.name}.local`, yaml.stream_server.port]);
+    assert.deepEqual([yaml.uart.id, yaml.uart.baud_rate], [yaml.stream_server.uart_id, 115200]);
   });
 });
 

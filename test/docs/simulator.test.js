@@ -15,7 +15,8 @@ import { scratchFolder, stopsAfter } from '../support/scratch.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { until } from '../support/wait.js';
 
-const page = readFileSync(new URL('../../docs/simulator.md', import.meta.url), 'utf8');
+const read = (name) => readFileSync(new URL(`../../docs/${name}`, import.meta.url), 'utf8');
+const page = read('simulator.md') + read('internals/simulator.md');
 const all = (pattern) => [...page.matchAll(pattern)].map(([, ...groups]) => groups);
 const first = (pattern) => pattern.exec(page)[1];
 
@@ -62,10 +63,10 @@ describe('the page on the simulator', function () {
       const words = (pattern) =>
         first(pattern).replace('3333', new URL(url).port).replace('/tmp/pn532', link).split(' ');
 
-      const read = await runCli([...words(/^ntag2mqtt (read .*)$/m), '--json'], {
+      const result = await runCli([...words(/^ntag2mqtt (read .*)$/m), '--json'], {
         env: { NTAG2MQTT_DATA_DIR: path },
       });
-      assert.match(read.stdout, /04E141124C2880/, read.stderr);
+      assert.match(result.stdout, /04E141124C2880/, result.stderr);
 
       const socat = spawn('socat', words(/^socat (.*) &$/m));
       const exited = once(socat, 'exit');
