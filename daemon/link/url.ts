@@ -56,6 +56,8 @@ function parseTcpAddress(address: string): { host: string; port: number } {
 export function refuseUnknownParams(url: DeviceUrl, known: string[]): void {
   const unknown = [...url.params.keys()].find((name) => !known.includes(name));
   if (unknown === undefined) return;
-  const fix = known.length > 0 ? `It takes: ${known.join(', ')}.` : 'It takes none.';
-  throw new NtagError('BAD_REQUEST', `"?${unknown}" is not an option of this ${url.kind} device. ${fix}`);
+  throw new NtagError(
+    'BAD_REQUEST',
+    `"?${unknown}" is not an option of this ${url.kind} device. It takes: ${known.join(', ')}.`,
+  );
 }

@@ -36,7 +36,7 @@ describe('device URLs', () => {
     'sim:NTAG213': /just "sim:"/,
     '/dev/ttyUSB0?baud=9600': /one of: 115200, 230400, 460800, 921600/,
     '/dev/ttyUSB0?buad=921600': /"\?buad" is not an option.*baud/,
-    'tcp://host:1?baud=921600': /takes none/,
+    'tcp://host:1?baud=921600': /takes: compat/,
     'pcsc:?mode=fast': /one of: acr122, transparent, storage/,
   };
   for (const [url, message] of Object.entries(BAD)) {

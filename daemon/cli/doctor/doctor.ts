@@ -25,7 +25,9 @@ export async function runDoctor({ json, tag, timeout = 30_000, ...options }: Doc
     // Only a user who asks for detail gets a log between the findings.
     const verbose = ['trace', 'debug'].includes(loaded.log.level);
     const config: Config = verbose ? loaded : { ...loaded, log: { ...loaded.log, level: 'silent' } };
-    findings.push(...(await checkSetUp(config, options.config ?? process.env.NTAG2MQTT_CONFIG)));
+    const { NTAG2MQTT_CONFIG, NTAG2MQTT_CONFIG_JSON } = process.env;
+    const configFile = options.config ?? (NTAG2MQTT_CONFIG_JSON ? undefined : NTAG2MQTT_CONFIG);
+    findings.push(...(await checkSetUp(config, configFile)));
     if (tag) findings.push(...(await checkTags(config, findings, timeout)));
   } catch (error) {
     findings.push({ check: 'config', ...problem(messageOf(error)) });

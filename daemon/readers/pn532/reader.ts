@@ -26,8 +26,8 @@ export class Pn532Reader implements Reader {
   #closed = Promise.resolve();
   /** The line broke while the field was ours. Cycling it would count another tap on a resting tag. */
   #keepField = false;
-  /** The chip was lost at the speed that was asked for, so it is not sent there again. */
-  #slowPort = false;
+  /** Whether the port holds the speed that was asked for. A chip that was lost there is not sent there again. */
+  #holdsSpeed: boolean | undefined;
 
   constructor(
     private readonly openPort: OpenPort,
@@ -40,20 +40,22 @@ export class Pn532Reader implements Reader {
   async open(): Promise<ReaderInfo> {
     const { clock, baudRate = DEFAULT_BAUD_RATE } = this.options;
     const abilities = this.#newAbilities();
-    if (this.#slowPort) abilities.learn('slowPort');
+    const slowPort = this.#holdsSpeed === false;
+    if (slowPort) abilities.learn('slowPort');
     const opening = this.close().then(() => HsuLink.open(this.openPort, clock, abilities, this.#trace));
     this.#opening = opening;
     try {
       const link = await opening;
       if (this.#opening !== opening) throw new NtagError('READER_OFFLINE', 'The reader was closed.');
       await link.start({
-        baudRate: this.#slowPort ? DEFAULT_BAUD_RATE : baudRate,
+        baudRate: slowPort ? DEFAULT_BAUD_RATE : baudRate,
         cycleField: !this.#keepField,
       });
+      this.#holdsSpeed ??= true;
       if (this.#opening === opening) this.#link = link;
       return abilities;
     } catch (error) {
-      this.#slowPort = abilities.has('slowPort');
+      if (NtagError.from(error).details.lostAtSpeed) this.#holdsSpeed ??= false;
       if (this.#opening === opening) await this.close();
       throw error;
     }

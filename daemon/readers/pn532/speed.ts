@@ -1,5 +1,6 @@
 // Wakes the chip, and keeps both ends of the line at one speed.
 import { pause } from '../../base/clock.js';
+import { NtagError } from '../../base/errors.js';
 import type { Abilities } from '../abilities.js';
 import { COMMAND, NORMAL_MODE } from '../pn53x/commands.js';
 import { DEFAULT_BAUD_RATE, type FrameChannel } from './channel.js';
@@ -40,10 +41,10 @@ export async function establishSpeed(channel: FrameChannel, wanted: number, abil
     if (!(await channel.setBaudRate(wanted)) || !(await channel.setBaudRate(present))) break;
     if (!(await findChip(channel, (await switchChip(channel, wanted)) ? wanted : present, abilities)))
       continue;
-    abilities.learn('slowPort');
-    throw channel.fail(
+    const { message } = channel.fail(
       `The PN532 was lost on the way to ${wanted} baud, which this port may not hold. Cut its power once, and remove ?baud=.`,
     );
+    throw new NtagError('READER_OFFLINE', message, { lostAtSpeed: true });
   }
   if (channel.baudRate !== wanted) abilities.learn('slowPort');
 }
