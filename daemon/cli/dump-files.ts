@@ -1,20 +1,19 @@
-// Dump files on disk. Every failure is BAD_REQUEST and starts with the file's name.
-import { createReadStream } from 'node:fs';
+// Dump files on disk. Every failure is BAD_REQUEST and names the file.
 import { stat } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import writeFileAtomic from 'write-file-atomic';
 import { messageOf, NtagError } from '../base/errors.js';
 import { fieldsOf } from '../base/json.js';
 import type { Dump } from '../api/tag.js';
-import { decodeText, isText, terminalText } from '../base/text.js';
-import type { FormatName } from '../dumps/format-names.js';
+import { decodeText, isText, readFileUpTo } from '../base/read-file.js';
+import { terminalText } from '../base/text.js';
+import type { WrittenFormat } from '../dumps/format-names.js';
 import { isNewerDump } from '../dumps/formats/json.js';
 import { MAX_DUMP_BYTES, parseDump } from '../dumps/parse.js';
 import { badDump, type DumpFile, type DumpSource } from '../dumps/saved.js';
 import { serializeDump } from '../dumps/serialize.js';
 
-const FORMAT_BY_EXTENSION = new Map<string, FormatName>([
+const FORMAT_BY_EXTENSION = new Map<string, WrittenFormat>([
   ['.json', 'json'],
   ['.nfc', 'flipper'],
   ['.bin', 'proxmark-bin'],
@@ -25,18 +24,18 @@ const FORMAT_BY_EXTENSION = new Map<string, FormatName>([
 const FILE_FAULTS = new Map([
   ['ENOENT', 'There is no such file or folder. Check the path.'],
   ['ENOTDIR', 'There is no such folder. Check the path.'],
-  ['EISDIR', 'This is a folder. Name a file.'],
   ['EACCES', 'Permission is denied. Check who owns the file and its folder.'],
   ['EROFS', 'The disk is read-only. Choose another place.'],
   ['ENOSPC', 'The disk is full. Free some room, or choose another place.'],
 ]);
 
 export async function loadDumpFile(path: string): Promise<DumpFile> {
-  return aboutFile(path, async () => parseDump(await readStart(path)));
+  const bytes = readFileUpTo(path, MAX_DUMP_BYTES, terminalText(path));
+  return aboutFile(path, () => parseDump(bytes));
 }
 
 /** The format that the name asks for. Call it before waiting for a tag, so that a wrong name fails at once. */
-export function checkDumpPath(path: string): FormatName {
+export function checkDumpPath(path: string): WrittenFormat {
   const format = FORMAT_BY_EXTENSION.get(extname(path).toLowerCase());
   if (format) return format;
   const extensions = [...FORMAT_BY_EXTENSION.keys()].join(', ');
@@ -48,31 +47,31 @@ export async function writeDumpFile(path: string, dump: Dump): Promise<string[]>
   return saveDumpFile(path, { dump }, checkDumpPath(path));
 }
 
-export async function saveDumpFile(path: string, source: DumpSource, format: FormatName): Promise<string[]> {
+export async function saveDumpFile(
+  path: string,
+  source: DumpSource,
+  format: WrittenFormat,
+): Promise<string[]> {
   return aboutFile(path, async () => {
     const { bytes, notes, secret } = serializeDump(source, format);
     await checkReplaceable(path);
     await writeFileAtomic(path, Buffer.from(bytes), secret ? { mode: 0o600 } : {});
-    return secret ? [...notes, "The file holds the tag's password, so only its owner may read it."] : notes;
+    return secret ? [...notes, `The file holds ${secret}, so only its owner may read it.`] : notes;
   });
-}
-
-/** One byte more than a dump may have, so that a huge or endless file is refused without being read. */
-function readStart(path: string): Promise<Uint8Array> {
-  return buffer(createReadStream(path, { end: MAX_DUMP_BYTES }));
 }
 
 async function checkReplaceable(path: string): Promise<void> {
   const existing = await stat(path).catch(() => undefined);
   if (!existing) return;
   if (!existing.isFile()) throw badDump('This is a folder or a device. Name a file.');
-  const bytes = await readStart(path);
+  if (existing.size > MAX_DUMP_BYTES) return;
+  const bytes = readFileUpTo(path, MAX_DUMP_BYTES);
   if (isText(bytes) && isNewerDump(fieldsOf(decodeText(bytes)))) {
     throw badDump('A newer ntag2mqtt saved this file, so it is left as it is. Choose another name.');
   }
 }
 
-async function aboutFile<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+async function aboutFile<Result>(path: string, work: () => Result | Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (error) {

@@ -3,12 +3,21 @@ import type { Dump } from '../api/tag.js';
 import { chipByName, chipByVersion, CHIPS, FIRST_USER_PAGE, type Chip } from '../ntag/chips.js';
 import { namePages } from '../ntag/locks.js';
 import { configIn } from './config.js';
-import { badDump, checkPageCount, unlessZero, type DumpFile, type Pages, type Saved } from './saved.js';
+import {
+  badDump,
+  checkPageCount,
+  PAGES_BY_NAME,
+  unlessZero,
+  type DumpFile,
+  type Pages,
+  type Saved,
+} from './saved.js';
 import { secretPages } from './secrets.js';
 import { hasWrongCheckBytes, uidInPages } from './uid.js';
 
-export function interpret(saved: Saved): DumpFile {
-  checkPageCount(saved.pages.length);
+export function interpret(file: Saved): DumpFile {
+  checkPageCount(file.pages.length);
+  const saved = settle(file);
   const { chip, chipInferred } = identify(saved);
   const allPages = chip ? fitToChip(saved.pages, chip) : saved.pages;
   if (allPages.length < FIRST_USER_PAGE || allPages.every((hex) => hex === null)) {
@@ -38,6 +47,38 @@ export function interpret(saved: Saved): DumpFile {
     notes: [...(saved.notes ?? []), ...oddities(saved, dump, chipInferred, secret)],
     ignored: saved.ignored ?? [],
   };
+}
+
+/** Where a file's version, chip name and size disagree, the two that agree count. */
+function settle(saved: Saved): Saved {
+  const { version, named, pages, notes = [] } = saved;
+  // Some Flippers give the family's name to every chip of it.
+  if (version === undefined || named === undefined || named === 'Mifare Ultralight') return saved;
+  const [byVersion, byName] = [chipByVersion(version), chipByName(named.toUpperCase())];
+  const namedSize = byName?.pages ?? PAGES_BY_NAME.get(named);
+  // A clone has a version of its own, but its seventh byte still gives the size of its memory.
+  const storageSize = (hex: string) => hex.slice(12, 14);
+  const agree = byVersion
+    ? byVersion.pages === namedSize
+    : !byName || storageSize(byName.version) === storageSize(version);
+  const noting = (note: string, changes?: Partial<Saved>) => ({
+    ...saved,
+    ...changes,
+    notes: [...notes, note],
+  });
+
+  if (!agree && namedSize === pages.length) {
+    const note = `The version in the file (${version}) fits neither its chip (${named}) nor its ${pages.length} pages, and is ignored.`;
+    return noting(note, { version: undefined });
+  }
+  if (!agree && byVersion && namedSize !== undefined) {
+    return noting(
+      `The file calls the chip ${named}, but its version is that of an ${byVersion.name}, which counts.`,
+    );
+  }
+  if (!agree || !byVersion || pages.length <= byVersion.pages) return saved;
+  const note = `The file holds ${pages.length} pages, but its version and chip say ${byVersion.pages}. The rest are ignored.`;
+  return noting(note, { pages: pages.slice(0, byVersion.pages) });
 }
 
 /** The version is the chip's own word, a name is some program's, and the size is only evidence. */

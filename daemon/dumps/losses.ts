@@ -3,12 +3,12 @@ import { hasCode } from '../base/errors.js';
 import { chipByName } from '../ntag/chips.js';
 import { namePages } from '../ntag/locks.js';
 import { configIn } from './config.js';
-import { FORMAT_TITLES, type FormatName } from './format-names.js';
+import { FORMAT_TITLES, type WrittenFormat } from './format-names.js';
 import { parseDump } from './parse.js';
 import { badDump, type DumpFile, type DumpSource } from './saved.js';
 import { secretPages } from './secrets.js';
 
-export function losses(source: DumpSource, written: Uint8Array, format: FormatName): string[] {
+export function losses(source: DumpSource, written: Uint8Array, format: WrittenFormat): string[] {
   const { dump, secrets = new Map<number, string>(), ignored = [] } = source;
   const back = readBack(written, format);
   const chip = chipByName(dump.chip);
@@ -43,7 +43,7 @@ export function losses(source: DumpSource, written: Uint8Array, format: FormatNa
   ].filter((note) => note !== false);
 }
 
-function readBack(written: Uint8Array, format: FormatName): DumpFile {
+function readBack(written: Uint8Array, format: WrittenFormat): DumpFile {
   try {
     return parseDump(written);
   } catch (error) {

@@ -30,10 +30,15 @@ function summary(tag: Inspection): [string, string][] {
     ['Counter', tag.config && !tag.config.counter && tag.counter === null ? 'off' : known(tag.counter)],
     ['Capacity', known(tag.capacity, ' bytes')],
     ['Locked', `${known(locked)}${tag.readOnly ? ' (the tag is read-only)' : ''}`],
+    ...frozen(tag),
     ['Password', protection(tag)],
     ...content(tag),
     ...tag.notes.map((note): [string, string] => ['Note', note]),
   ];
+}
+
+function frozen({ blockLockedPages: pages }: Inspection): [string, string][] {
+  return pages?.length ? [['Block-locked', `${namePages(pages)} (their lock bits can never change)`]] : [];
 }
 
 function protection({ config, passwordKnown }: Inspection): string {

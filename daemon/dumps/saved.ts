@@ -9,6 +9,18 @@ import type { FormatName } from './format-names.js';
 export const VERSION_SIZE = 8;
 export const SIGNATURE_SIZE = 32;
 
+/** The sizes of chips, by the names that a Flipper has for them. */
+export const PAGES_BY_NAME = new Map([
+  ['Mifare Ultralight', 16],
+  ['Mifare Ultralight 11', 20],
+  ['Mifare Ultralight 21', 41],
+  ['NTAG203', 42],
+  ['NTAG213', 45],
+  ['Mifare Ultralight C', 48],
+  ['NTAG215', 135],
+  ['NTAG216', 231],
+]);
+
 export type Pages = Dump['pages'];
 
 /** What a file says. Bytes are upper-case hex; what it does not say is left out. */

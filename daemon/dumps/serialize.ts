@@ -1,6 +1,8 @@
 // A dump → a file of any format, with word of whatever that format could not hold.
+import { fromHex } from '../base/bytes.js';
 import { chipByName } from '../ntag/chips.js';
-import type { FormatName } from './format-names.js';
+import { configIn } from './config.js';
+import type { WrittenFormat } from './format-names.js';
 import { writeProxmarkBinary, writeRaw } from './formats/binary.js';
 import { writeEml } from './formats/eml.js';
 import { writeFlipper } from './formats/flipper.js';
@@ -10,7 +12,7 @@ import { losses } from './losses.js';
 import type { DumpSource, Pages } from './saved.js';
 import { pagesWithSecrets } from './secrets.js';
 
-const WRITERS: Record<FormatName, (source: DumpSource, pages: Pages) => string | Uint8Array> = {
+const WRITERS: Record<WrittenFormat, (source: DumpSource, pages: Pages) => string | Uint8Array> = {
   json: writeJson,
   flipper: writeFlipper,
   'proxmark-json': ({ dump }, pages) => writeProxmarkJson(dump, pages),
@@ -23,13 +25,28 @@ export interface Serialized {
   bytes: Uint8Array;
   /** What the file lacks, or holds in place of what was not read. */
   notes: string[];
-  /** It holds a password other than the factory's. */
-  secret: boolean;
+  /** What secret it holds, if any, in words. */
+  secret: string | undefined;
 }
 
-export function serializeDump(source: DumpSource, format: FormatName): Serialized {
+export function serializeDump(source: DumpSource, format: WrittenFormat): Serialized {
   const content = WRITERS[format](source, pagesWithSecrets(source, chipByName(source.dump.chip)));
   const bytes = typeof content === 'string' ? new TextEncoder().encode(content) : content;
-  const hasOwnSecret = [...(source.secrets?.values() ?? [])].some((hex) => !/^(F+|0+)$/.test(hex));
-  return { bytes, notes: losses(source, bytes, format), secret: hasOwnSecret && format !== 'json' };
+  return { bytes, notes: losses(source, bytes, format), secret: secretIn(source, format) };
+}
+
+function secretIn(
+  { dump, secrets = new Map<number, string>() }: DumpSource,
+  format: WrittenFormat,
+): string | undefined {
+  if (format !== 'json' && [...secrets.values()].some((hex) => !/^(F+|0+)$/.test(hex)))
+    return "the tag's password";
+  // By its bytes, since a damaged or half overwritten record gives its password away too.
+  const memory = new TextDecoder().decode(fromHex(dump.pages.join('')));
+  if (/vnd\.wfa\.wsc|\x10\x27\0[\x08-\x40][ -~]{8}|WIFI:.*P:/is.test(memory))
+    return 'the login to a Wi-Fi network';
+  const config = configIn(chipByName(dump.chip), dump.pages);
+  return config?.access === 'readWrite' && config.protectFrom !== null
+    ? 'what only a password can read'
+    : undefined;
 }

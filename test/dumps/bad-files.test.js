@@ -1,6 +1,17 @@
 import assert from 'node:assert/strict';
 import { parseDump } from '#daemon/dumps/parse.js';
-import { eml, flipper, json, PAGES, proxmarkBin, proxmarkJson, raw } from './fixtures.js';
+import {
+  chameleonJson,
+  eml,
+  flipper,
+  json,
+  nfcTools,
+  PAGES,
+  proxmarkBin,
+  proxmarkJson,
+  raw,
+  tagInfoXml,
+} from './fixtures.js';
 
 describe('bad dump files', () => {
   const classic = 'Filetype: Flipper NFC device\nVersion: 4\nDevice type: Mifare Classic\nBlock 0: 00\n';
@@ -35,6 +46,17 @@ describe('bad dump files', () => {
     'blocks that are not numbered': [proxmarkJson({ blocks: { first: '00000000' } }), /by number/],
     'a block far out': [proxmarkJson({ blocks: { 4000000000: '00000000' } }), /over 256 pages/],
     'a block that is a number': [proxmarkJson({ blocks: { 0: 12345678 } }), /"blocks\.0" must be 4 bytes/],
+    "a short page in a phone's export": [nfcTools().replace('04:E1:41:2C', 'C0:DE:F0'), /Line 1 must have/],
+    'two scans in one file': [
+      nfcTools() + nfcTools().replace('04:E1', '04:E2'),
+      /Line 46 gives page 0 a second/,
+    ],
+    "TagInfo's scan of another card": [
+      tagInfoXml().replaceAll('Ultralight', 'MifareData'),
+      /no pages of an NTAG/,
+    ],
+    "a ChameleonUltra's other card": [chameleonJson({ tag: 1001 }), /another kind of card/],
+    'a byte past 255': [chameleonJson({ data: [[256, 0, 0, 0]] }), /"data\[0\]" must be 4 numbers/],
     'a short line of hex': [eml().replace('C0DEF00D', 'C0DEF0'), /Line 58 must be 4 bytes/],
   };
   for (const [what, [content, message]] of Object.entries(cases)) {

@@ -98,9 +98,9 @@ describe('inspect and convert', () => {
     mkdirSync(path('folder'));
     writeFileSync(path('huge.bin'), '');
     truncateSync(path('huge.bin'), 2 ** 33);
-    await assertRefused(['inspect', 'nothing.nfc'], /nothing\.nfc: There is no such file/);
-    await assertRefused(['inspect', 'folder'], /folder: This is a folder/);
-    await assertRefused(['inspect', 'huge.bin'], /huge\.bin: The file is over 256 KiB/);
+    await assertRefused(['inspect', 'nothing.nfc'], /nothing\.nfc: there is no such file/);
+    await assertRefused(['inspect', 'folder'], /folder: it is not a file/);
+    await assertRefused(['inspect', 'huge.bin'], /huge\.bin: it is over 256 KiB/);
   });
 
   it('writes nothing for an unknown extension or a missing folder', async () => {

@@ -98,7 +98,7 @@ describe('the memory map', () => {
   it('bundles for a browser, as the NDEF codec does, with no Buffer and no dependency', async () => {
     const inDist = (path) => fileURLToPath(import.meta.resolve(`#daemon/${path}.js`));
     const { outputFiles, metafile } = await build({
-      entryPoints: ['dumps/memory-map', 'ndef/message', 'api/text'].map(inDist),
+      entryPoints: ['dumps/memory-map', 'ndef/message', 'api/warnings', 'base/text'].map(inDist),
       ...{ bundle: true, platform: 'browser', outdir: 'unused', write: false, metafile: true },
     });
     assert.doesNotMatch(Object.keys(metafile.inputs).join(), /node_modules/);

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { FORMAT_TITLES } from '#daemon/dumps/format-names.js';
+import { WRITTEN_FORMATS } from '#daemon/dumps/format-names.js';
 import { inspectDump } from '#daemon/dumps/inspect.js';
 import { parseDump } from '#daemon/dumps/parse.js';
 import { report } from '#daemon/dumps/report.js';
@@ -61,7 +61,7 @@ describe('dumps that other people saved', () => {
 
   it('keep their pages through every format', () => {
     for (const name of names) {
-      for (const format of Object.keys(FORMAT_TITLES)) {
+      for (const format of Object.keys(WRITTEN_FORMATS)) {
         const file = load(name);
         const { dump } = parseDump(serializeDump(file, format).bytes);
         assert.deepEqual(dump.pages, file.dump.pages, `${name} as ${format}`);

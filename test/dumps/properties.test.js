@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { toHex } from '#daemon/base/bytes.js';
 import { validateDump } from '#daemon/api/validate.js';
-import { FORMAT_TITLES } from '#daemon/dumps/format-names.js';
+import { WRITTEN_FORMATS } from '#daemon/dumps/format-names.js';
 import { parseDump } from '#daemon/dumps/parse.js';
 import { report } from '#daemon/dumps/report.js';
 import { serializeDump } from '#daemon/dumps/serialize.js';
@@ -11,7 +11,7 @@ import { damaged } from '../support/damage.js';
 import * as file from './fixtures.js';
 
 const numRuns = Number(process.env.FUZZ_RUNS ?? 300);
-const FORMATS = Object.keys(FORMAT_TITLES);
+const FORMATS = Object.keys(WRITTEN_FORMATS);
 
 const bytes = (count) => fc.uint8Array({ minLength: count, maxLength: count });
 const notZero = (count) => bytes(count - 1).map((rest) => `01${toHex(rest)}`);

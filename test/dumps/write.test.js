@@ -17,7 +17,7 @@ describe('writing dumps', () => {
   for (const [format, content] of Object.entries(expected)) {
     it(`writes ${format} as its own program does, with a known password`, () => {
       const { bytes, notes, secret } = serializeDump(parse(file.flipper()), format);
-      assert.deepEqual([Buffer.from(bytes), notes, secret], [Buffer.from(content), [], true]);
+      assert.deepEqual([Buffer.from(bytes), notes, secret], [Buffer.from(content), [], "the tag's password"]);
     });
 
     it(`keeps a partial dump partial as ${format}`, () => {
@@ -37,7 +37,7 @@ describe('writing dumps', () => {
 
   it('keeps the password out of our JSON, and says so', () => {
     const saved = serializeDump(parse(file.flipper()), 'json');
-    assert.deepEqual([JSON.parse(text(saved)), saved.secret], [DUMP, false]);
+    assert.deepEqual([JSON.parse(text(saved)), saved.secret], [DUMP, undefined]);
     assert.match(saved.notes.join(), /Left out.*the password and PACK\./);
   });
 

@@ -2,7 +2,8 @@ import { realpath } from 'node:fs/promises';
 import { Option, type Command } from 'commander';
 import { NtagError } from '../../base/errors.js';
 import { terminalText } from '../../base/text.js';
-import { FORMAT_TITLES, type FormatName } from '../../dumps/format-names.js';
+import { WRITTEN_FORMATS, type WrittenFormat } from '../../dumps/format-names.js';
+import { examples } from '../client/options.js';
 
 export function register(program: Command): void {
   program
@@ -12,13 +13,17 @@ export function register(program: Command): void {
     .argument('<out>', 'ends in .json, .nfc (Flipper), .bin or .eml (Proxmark3), or .mfd (raw pages)')
     .addOption(
       new Option('--format <name>', 'the format of <out>, whatever its name').choices(
-        Object.keys(FORMAT_TITLES),
+        Object.keys(WRITTEN_FORMATS),
       ),
+    )
+    .addHelpText(
+      'after',
+      examples('convert phone-export.txt tag.nfc', 'convert tag.nfc tag.bin --format raw'),
     )
     .action(convert);
 }
 
-async function convert(input: string, output: string, options: { format?: FormatName }): Promise<void> {
+async function convert(input: string, output: string, options: { format?: WrittenFormat }): Promise<void> {
   const { checkDumpPath, loadDumpFile, saveDumpFile } = await import('../dump-files.js');
   const format = options.format ?? checkDumpPath(output);
   const file = await loadDumpFile(input);
@@ -29,7 +34,7 @@ async function convert(input: string, output: string, options: { format?: Format
     );
   }
   const notes = await saveDumpFile(output, file, format);
-  for (const line of [...file.notes, ...notes, `Saved ${output} (${FORMAT_TITLES[format]}).`]) {
+  for (const line of [...file.notes, ...notes, `Saved ${output} (${WRITTEN_FORMATS[format]}).`]) {
     console.error(terminalText(line));
   }
 }

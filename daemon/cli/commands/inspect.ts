@@ -1,12 +1,14 @@
 import type { Command } from 'commander';
 import { terminalJson } from '../../base/text.js';
+import { examples } from '../client/options.js';
 
 export function register(program: Command): void {
   program
     .command('inspect')
     .description('explain a dump, page by page')
-    .argument('<file>', 'our .json, a Flipper .nfc, a Proxmark3 .json, .bin or .eml, or raw pages')
+    .argument('<file>', 'ours, raw pages, or from a Flipper, Proxmark3, ChameleonUltra, NFC Tools or TagInfo')
     .option('--json', 'print JSON, for programs')
+    .addHelpText('after', examples('inspect tag.nfc'))
     .action(inspect);
 }
 

@@ -4,6 +4,7 @@ import { terminalText } from '../../base/text.js';
 import {
   badDump,
   checkPageCount,
+  PAGES_BY_NAME,
   hexOfSize,
   orZeros,
   SIGNATURE_SIZE,
@@ -21,16 +22,6 @@ const FILE_TYPE = 'Flipper NFC device';
 const DEVICE_TYPE = 'NTAG/Ultralight';
 const NEWEST = { Version: 4, 'Data format version': 2 };
 
-/** A Flipper loads only the types that it knows, so a chip that it has no name for goes by one of its size. */
-const TYPE_BY_SIZE = new Map([
-  [20, 'Mifare Ultralight 11'],
-  [41, 'Mifare Ultralight 21'],
-  [42, 'NTAG203'],
-  [45, 'NTAG213'],
-  [48, 'Mifare Ultralight C'],
-  [135, 'NTAG215'],
-  [231, 'NTAG216'],
-]);
 const KNOWN_TYPE = /^(Mifare Ultralight( 11| 21| C)?|NTAG203|NTAG I2C( Plus)? [12]K)$/;
 const KNOWN_KEY =
   /^(filetype|(data format |mifare )?version|(device|ntag\/ultralight) type|uid|atqa|sak|signature|(counter|tearing|page) \d+|pages (total|read)|failed authentication attempts)$/;
@@ -96,7 +87,10 @@ function readPages(fields: FlipperFields, deviceType = 'unknown'): Pages {
 
 export function writeFlipper({ dump, family = '' }: DumpSource, pages: Pages): string {
   const spaced = (hex: string) => hex.replace(/..(?!$)/g, '$& ');
-  const type = KNOWN_TYPE.test(family) ? family : (TYPE_BY_SIZE.get(pages.length) ?? 'Mifare Ultralight');
+  // A Flipper loads only the types that it knows, so a chip that it has no name for goes by one of its size.
+  const [ofItsSize = 'Mifare Ultralight'] =
+    [...PAGES_BY_NAME].find(([, size]) => size === pages.length) ?? [];
+  const type = KNOWN_TYPE.test(family) ? family : ofItsSize;
   const lines = [
     `Filetype: ${FILE_TYPE}`,
     `Version: ${NEWEST.Version}`,

@@ -87,6 +87,18 @@ export const TARGETS = {
     refusal: 'BAD_REQUEST',
     longest: 256 * KIB,
   },
+  "phones' and ChameleonUltra's dumps": {
+    samples: [
+      dump.nfcTools(),
+      dump.tagInfoText(),
+      dump.tagInfoXml(),
+      dump.chameleonEml(),
+      dump.chameleonJson(),
+    ],
+    parse: parseDump,
+    refusal: 'BAD_REQUEST',
+    longest: 256 * KIB,
+  },
   'field link': {
     samples: ['NTAGFD 1 2\r\nSTATE 0 1 0\nEDGE 0 1 4294967295\nLOST 3\n'],
     parse: streamed(() => new LineParser()),
