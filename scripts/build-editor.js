@@ -43,7 +43,7 @@ async function partsOf(name) {
 /** Its styles go into a shadow root, so its script carries them. */
 async function sidebar() {
   const STYLES = JSON.stringify(await bundle('nodes/sidebar/sidebar.css'));
-  return asScript(await bundle('nodes/sidebar/editor.ts', { STYLES }));
+  return asScript(await bundle('nodes/sidebar/editor/index.ts', { STYLES }));
 }
 
 async function buildNode(name) {

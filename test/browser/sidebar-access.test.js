@@ -71,9 +71,17 @@ describe('the sidebar, behind a login and under another httpAdminRoot', function
     assert.equal(await codeOf({ name: 'other', command: { op: 'place' } }), 'READER_OFFLINE');
     assert.equal(await codeOf({ connection: 'other', command: { op: 'list' } }), 'READER_OFFLINE');
 
-    const form = await fetch(new URL(PATH, red.url.replace(/\/?$/, '/')), {
+    const grant = {
+      client_id: 'node-red-admin',
+      grant_type: 'password',
+      username: 'admin',
+      password: PASSWORD,
+    };
+    const form = await fetch(new URL(PATH, red.url), {
       method: 'POST',
-      headers: { Authorization: `Bearer ${red.token}` },
+      headers: {
+        Authorization: `Bearer ${(await red.api('auth/token', { ...grant, scope: '' })).access_token}`,
+      },
       body: new URLSearchParams({ ...TARGET, 'command[op]': 'place' }),
     });
     assert.match((await form.json()).error.message, /as JSON/);

@@ -27,7 +27,7 @@ export async function runDemo(options: DemoOptions, stop: Promise<void>): Promis
   Open ${nodeRed.url}${nodeRed.note}
   and ${simulated ? 'click a simulated tag in the NFC sidebar to place it on the reader' : 'hold a tag to the reader'}.
 
-  Web page     ${page ? `http://${page.authority}/${page.note}` : 'as configured'}
+  Web page     ${page ? `http://${page.authority}/${page.note}` : (daemon.webUrl ?? '')}
   MQTT broker  ${daemon.brokerUrl}${daemon.note}
   Bridge       ${config.name}
   Your flows   ${userDir}

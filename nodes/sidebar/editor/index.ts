@@ -1,16 +1,16 @@
 // Puts the shared views into Node-RED's sidebar.
 import { h, render } from 'preact';
-import type { Backend } from '../../views/backend.js';
-import { Views } from '../../views/views.js';
-import { ask } from '../shared/editor/ask.js';
-import { RED } from '../shared/editor/red.js';
+import type { Backend } from '../../../views/backend.js';
+import { Views } from '../../../views/views.js';
+import { ask } from '../../shared/editor/ask.js';
+import { RED } from '../../shared/editor/red.js';
+import { makeEasyToFind } from './placement.js';
 
 /** sidebar.css, put here by the build. */
 declare const STYLES: string;
 
 const TAB = 'ntag2mqtt';
 const SHOW = 'ntag2mqtt:show-sidebar';
-const INTRODUCED = 'ntag2mqtt-sidebar-introduced';
 
 const { user } = RED as unknown as { user: { hasPermission(permission: string): boolean } };
 
@@ -47,26 +47,15 @@ new ResizeObserver(() => render(h(Views, { backend, shown: content.offsetWidth >
   content,
 );
 
-// The published types lack `pinned`, which gives the tab a button of its own.
-const tab = {
+RED.sidebar.addTab({
   id: TAB,
   label: 'NFC',
   name: 'NFC tags',
   iconClass: 'fa fa-tags',
   content,
-  pinned: true,
   enableOnEdit: true,
   action: SHOW,
-};
-RED.sidebar.addTab(tab);
+});
 RED.actions.add(SHOW, () => RED.sidebar.show(TAB));
 
-// It opens by itself once, when it first has something to show.
-RED.events.on('deploy', () => {
-  if (localStorage.getItem(INTRODUCED)) return;
-  RED.nodes.eachConfig(({ type }) => {
-    if (type !== 'ntag-bridge') return;
-    localStorage.setItem(INTRODUCED, 'true');
-    RED.sidebar.show(TAB);
-  });
-});
+makeEasyToFind(TAB, content);
