@@ -3,7 +3,8 @@ format: 1
 name: hall
 
 mqtt:
-  url: mqtt://broker.local
+  url: mqtts://broker.local:8883
+  tls: { ca: ca.pem }
   username: hall
   password: { file: mqtt-password }
 

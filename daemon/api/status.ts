@@ -18,6 +18,7 @@ export const BridgeStatus = Type.Object({
   discoveryPrefix: Type.Optional(
     Type.String({ description: 'Where it announces itself to Home Assistant, if it does.' }),
   ),
+  discoveryWriters: Names('The readers for which it announces entities that write.'),
   badCommands: Type.Optional(Type.Integer({ description: 'Commands refused before they reached a device.' })),
   droppedEvents: Type.Optional(Type.Integer({ description: 'Events that a full outbox gave up.' })),
   storageError: Type.Optional(

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { EventEmitter } from 'node:events';
+import { changesTag } from '../api/ops.js';
 import { NtagError } from '../base/errors.js';
 import { timestamp } from '../base/clock.js';
 import type { DataDirectory } from '../store/data-directory.js';
@@ -60,6 +61,9 @@ export class Bridge extends EventEmitter<BridgeEvents> {
     this.#listOutbox = new Outbox(context, new EventFiles(directory, log, 'outbox-tags'), maxEvents);
     devices.tags?.on('event', (event) => this.#listOutbox.add(event));
     this.#homeAssistant = new HomeAssistant(context, homeAssistant);
+    this.commands.on('result', (address, result, command) => {
+      if (address.kind === 'reader' && changesTag(command)) this.#homeAssistant.reportWrite(address, result);
+    });
 
     const identity = {
       version,
@@ -69,7 +73,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
       tagList: devices.tags && true,
       keys: keyNames,
       ...this.#run,
-      discoveryPrefix: this.#homeAssistant.prefix,
+      ...this.#homeAssistant.announced,
     };
     this.#statuses = new Statuses(context, identity, () => ({
       badCommands: this.commands.refused,
@@ -139,11 +143,10 @@ export class Bridge extends EventEmitter<BridgeEvents> {
     this.outbox.attach(session);
     this.#listOutbox.attach(session);
     this.emit('session', session);
-    const earlierPrefix = previous.discoveryPrefix;
     await Promise.all([
       subscribed,
-      this.#homeAssistant.attach(session, earlierPrefix),
-      this.#statuses.clearDropped(session, (address) => this.#homeAssistant.remove(address, earlierPrefix)),
+      this.#homeAssistant.attach(session, previous),
+      this.#statuses.clearDropped(session, (address) => this.#homeAssistant.remove(address, previous)),
     ]);
     if (session.needsExactFilters) await joinBridgeIndex(session, this.context);
     if (await session.roundTrip()) this.emit('online');

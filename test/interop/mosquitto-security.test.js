@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Client } from 'ntag2mqtt';
 import { makeCertificates } from '../support/certificates.js';
-import { startDaemonProcess } from '../support/daemon.js';
+import { runCli, startDaemonProcess } from '../support/daemon.js';
 import { BRIDGE, place, READER, SIM } from '../support/hall.js';
 import { startMosquitto } from '../support/mosquitto.js';
 import { connectTo } from '../support/mqtt-client.js';
@@ -19,33 +21,33 @@ describe('a Mosquitto set up from the sample files', () => {
   const usingForAll = stopsAfter(after);
   const using = stopsAfter();
   const ports = {};
-  let broker, certificates, flows;
+  let broker, certificates, flows, folder;
 
   before(async () => {
     const { path } = await usingForAll(scratchFolder());
     certificates = makeCertificates(path);
     copyFileSync(example('mosquitto.acl'), join(path, 'mosquitto.acl'));
-    const users = ['hall', 'dashboard', 'node-red', 'home-assistant'].map(login);
+    const users = ['hall', 'dashboard', 'node-red', 'home-assistant', 'shed', 'zigbee'].map(login);
     writeFileSync(
       join(path, 'passwords'),
       users.map(({ username, password }) => `${username}:${password}\n`).join(''),
     );
     execFileSync('mosquitto_passwd', ['-U', join(path, 'passwords')], { stdio: 'pipe' });
 
-    for (const name of ['tls', 'mutual', 'ws', 'wss']) ports[name] = await freePort();
+    for (const name of ['local', 'tls', 'mutual', 'ws', 'wss']) ports[name] = await freePort();
     const sample = readFileSync(example('mosquitto.conf'), 'utf8').replaceAll('/etc/mosquitto', path);
-    const [general, tls] = sample.split('listener 8883');
+    const [, tls] = sample.split('listener 8883');
     const listener = (name, ...lines) => [`listener ${ports[name]} 127.0.0.1`, ...lines];
     // Without this, Mosquitto's WebSocket library ignores the address and listens on IPv6.
     const webSockets = 'protocol websockets\nsocket_domain ipv4';
     const config = [
-      general,
-      ...listener('tls', tls),
+      sample.replace('listener 1883 localhost', listener('local')).replace('listener 8883', listener('tls')),
       ...listener('mutual', tls, 'require_certificate true', 'use_identity_as_username true'),
-      ...listener('ws', webSockets),
+      ...listener('ws', webSockets, tls.replace(/^(ca|cert|key)file.*$/gm, '')),
       ...listener('wss', webSockets, tls),
     ];
-    broker = await usingForAll(startMosquitto({ config }));
+    broker = await usingForAll(startMosquitto({ config, port: ports.local, ownListener: true }));
+    folder = path;
   });
 
   beforeEach(async () => (flows = await using(connectTo(broker.url, login('node-red')))));
@@ -57,6 +59,11 @@ describe('a Mosquitto set up from the sample files', () => {
   const ways = {
     'TLS with a private CA': ({ ca }) => ({ url: url('mqtts', 'tls'), tls: { ca }, ...login('hall') }),
     'a client certificate': ({ ca, client }) => ({ url: url('mqtts', 'mutual'), tls: { ca, ...client } }),
+    'TLS under another server name': ({ ca }) => ({
+      url: url('mqtts', 'tls'),
+      tls: { ca, serverName: 'broker.local' },
+      ...login('hall'),
+    }),
     WebSockets: () => ({ url: url('ws', 'ws').replace('//', '//hall:hall-secret@') }),
     'secure WebSockets and MQTT 5': ({ ca }) => ({
       url: url('wss', 'wss'),
@@ -81,6 +88,14 @@ describe('a Mosquitto set up from the sample files', () => {
       { url: url('mqtts', 'mutual'), tls: { ca } },
       /Cannot use the broker/,
     ],
+    'a wrong server name': ({ ca }) => [
+      { url: url('mqtts', 'tls'), tls: { ca, serverName: 'other.local' }, ...login('hall') },
+      /for another name/,
+    ],
+    'no login from another machine': ({ ca }) => [
+      { url: url('mqtts', 'tls'), tls: { ca } },
+      /refused the login/,
+    ],
     'a wrong password': () => [{ url: broker.url, username: 'hall', password: 'wrong' }, /refused the login/],
   };
   for (const [failure, settings] of Object.entries(failures)) {
@@ -92,6 +107,75 @@ describe('a Mosquitto set up from the sample files', () => {
       assert.equal((await daemon.stop()).status, 0);
     });
   }
+
+  it('takes the daemon with the sample config, and doctor agrees', async () => {
+    const sample = readFileSync(example('config.yaml'), 'utf8');
+    const config = join(folder, 'config.yaml');
+    writeFileSync(
+      config,
+      sample.replace('broker.local:8883', `127.0.0.1:${ports.tls}`).replace('/dev/nfc-door', "'sim:'"),
+    );
+    writeFileSync(join(folder, 'mqtt-password'), 'hall-secret\n');
+    const daemon = await using(startDaemonProcess({ args: ['--config', config] }));
+    await flows.state(`${BRIDGE}/reader/door`);
+    const { stdout } = await runCli(['doctor', '--config', config, '--data-dir', folder]);
+    assert.match(stdout, /passes on this bridge's messages/);
+    assert.doesNotMatch(daemon.log(), /refused|does not pass/);
+  });
+
+  it("leaves the broker's other clients their topics, and gives them none of ours", async () => {
+    const others = [await using(connectTo(broker.url)), await using(connectTo(broker.url, login('zigbee')))];
+    await start({ url: broker.url, ...login('hall') });
+    await flows.state(READER);
+    for (const other of others)
+      await other.publish(`${READER}/command`, { id: 'no', op: 'info', timeout: 0 });
+    await flows.send(READER, { op: 'info', timeout: 0 });
+    for (const other of others) await other.publish('zigbee2mqtt/lamp', 'on');
+    await until(() => others.every((other) => other.on('zigbee2mqtt/lamp').length === 2));
+    assert.equal(flows.on(`${READER}/result`).length, 1);
+    assert.deepEqual(
+      others.flatMap(({ messages }) => messages.filter(({ topic }) => topic.startsWith('ntag2mqtt/'))),
+      [],
+    );
+  });
+
+  it('says so, in the log and in doctor, when all its topics are denied without a word', async () => {
+    const mqtt = { url: broker.url, ...login('zigbee') };
+    const daemon = await start(mqtt);
+    const env = { NTAG2MQTT_CONFIG_JSON: JSON.stringify({ name: 'hall', dataDir: folder, mqtt }) };
+    const { status, stdout } = await runCli(['doctor'], { env });
+    assert.match(stdout, /does not pass on ntag2mqtt\/hall\/probe.*ACL/s);
+    assert.equal(status, 1);
+    await until(() => /"error".*does not pass on ntag2mqtt\/hall\/status/.test(daemon.log()));
+  });
+
+  it("lets a follower read a bridge's list, and not change it", async () => {
+    await start({ url: broker.url, ...login('hall') });
+    await start({ url: broker.url, ...login('shed') }, { name: 'shed', tags: { from: 'hall' } });
+    const shed = await using(connectTo(broker.url, login('shed')));
+    await shed.publish(`${BRIDGE}/tags/command`, { op: 'set', uid: '04AAAAAAAAAA80' });
+    await shed.publish(`${BRIDGE}/tags/copy/0`, 'forged');
+    await flows.send(`${BRIDGE}/tags`, { op: 'set', uid: '04BBBBBBBBBB80', name: 'Ada' });
+    await flows.first('ntag2mqtt/shed/tags/status', ({ count }) => count === 1);
+    const { tags } = (await flows.send('ntag2mqtt/shed/tags', { op: 'list' })).data;
+    assert.deepEqual(
+      tags.map(({ name }) => name),
+      ['Ada'],
+    );
+    assert.ok(!shed.on(`${BRIDGE}/tags/copy/0`).includes('forged'));
+  });
+
+  it('keeps taps for a persistent client that is away', async () => {
+    await start({ url: broker.url, ...login('hall') });
+    await flows.state(READER);
+    const options = { url: broker.url, ...login('dashboard'), clientId: 'wall', persistent: true };
+    const first = new Client(options);
+    await first.ready().finally(() => first.close());
+    const { id } = await place(flows);
+    const second = new Client(options);
+    const [event] = await once(second, 'tag').finally(() => second.close());
+    assert.deepEqual([event.id, event.delayed], [id, true]);
+  });
 
   it('separates who may listen from who may command', async () => {
     await start({ url: broker.url, ...login('hall') }, { homeAssistant: { enabled: true } });

@@ -18,6 +18,15 @@ describe('the tag id for Home Assistant', () => {
     );
   });
 
+  it('is percent-decoded on request, as the iOS app does', () => {
+    const id = (spelt, decode) =>
+      scannedId(linking(`https://www.home-assistant.io/tag/${spelt}`), 'upper', decode);
+    assert.deepEqual(
+      [id('K%C3%BCche%201', false), id('K%C3%BCche%201', true), id('100%', true), id('a%0Ab', true)],
+      ['K%C3%BCche%201', 'Küche 1', '100%', tap.uid],
+    );
+  });
+
   it('is otherwise the UID, in the chosen spelling', () => {
     assert.deepEqual(
       ['dashes', 'colons', 'upper', 'lower'].map((format) => scannedId(tap, format)),

@@ -8,19 +8,23 @@ import { freePort, scratchFolder } from './scratch.js';
 import { until } from './wait.js';
 
 /**
- * A real Mosquitto on a free port. `config` is lines of mosquitto.conf for its listener. With `persistent` it
+ * A real Mosquitto on a free port. `config` is lines of mosquitto.conf for its listener, or with
+ * `ownListener` the whole of it, which must listen on `port`. With `persistent` it
  * keeps sessions and retained messages over `halt()` and `resume()`. Use with `needsPrograms('mosquitto')`.
  */
-export async function startMosquitto({ config = ['allow_anonymous true'], persistent = false, port } = {}) {
+export async function startMosquitto({
+  config = ['allow_anonymous true'],
+  persistent = false,
+  port,
+  ownListener,
+} = {}) {
   const folder = scratchFolder();
   const file = join(folder.path, 'mosquitto.conf');
   port ??= await freePort();
   const lines = [
     `user ${userInfo().username}`,
-    'set_tcp_nodelay true',
-    'max_queued_messages 0',
     ...(persistent ? ['persistence true', `persistence_location ${folder.path}/`] : []),
-    `listener ${port} 127.0.0.1`,
+    ...(ownListener ? [] : ['set_tcp_nodelay true', 'max_queued_messages 0', `listener ${port} 127.0.0.1`]),
     ...config,
   ];
   writeFileSync(file, `${lines.join('\n')}\n`);
