@@ -2,7 +2,6 @@
 import type { Dump } from '../api/tag.js';
 import { chipByName, chipByVersion, CHIPS, FIRST_USER_PAGE, type Chip } from '../ntag/chips.js';
 import { namePages } from '../ntag/locks.js';
-import { configIn } from './config.js';
 import {
   badDump,
   checkPageCount,
@@ -12,8 +11,7 @@ import {
   type Pages,
   type Saved,
 } from './saved.js';
-import { secretPages } from './secrets.js';
-import { hasWrongCheckBytes, uidInPages } from './uid.js';
+import { configIn, hasWrongCheckBytes, secretPages, uidInPages } from './pages.js';
 
 export function interpret(file: Saved): DumpFile {
   checkPageCount(file.pages.length);

@@ -2,11 +2,10 @@
 import { hasCode } from '../base/errors.js';
 import { chipByName } from '../ntag/chips.js';
 import { namePages } from '../ntag/locks.js';
-import { configIn } from './config.js';
 import { FORMAT_TITLES, type WrittenFormat } from './format-names.js';
 import { parseDump } from './parse.js';
 import { badDump, type DumpFile, type DumpSource } from './saved.js';
-import { secretPages } from './secrets.js';
+import { configIn, secretPages } from './pages.js';
 
 export function losses(source: DumpSource, written: Uint8Array, format: WrittenFormat): string[] {
   const { dump, secrets = new Map<number, string>(), ignored = [] } = source;

@@ -4,11 +4,10 @@ import { chipByName, PAGE_SIZE } from '../ntag/chips.js';
 import { addressOf, MemoryImage } from '../ntag/image.js';
 import { lockBits, lockedPages } from '../ntag/locks.js';
 import { mirrorRange } from '../ntag/mirror.js';
-import { configIn } from './config.js';
 import type { Label, Paint } from './map/roles.js';
 import { paintConfig, paintSystemPages } from './map/system-pages.js';
 import { paintUserPages } from './map/user-pages.js';
-import { secretPages } from './secrets.js';
+import { configIn, secretPages } from './pages.js';
 
 export { ROLE_NAMES, type Role } from './map/roles.js';
 

@@ -10,7 +10,7 @@ import { isPageList, readPageList } from './formats/page-list.js';
 import { isProxmarkJson, readProxmarkJson } from './formats/proxmark-json.js';
 import { interpret } from './interpret.js';
 import { badDump, type DumpFile, type Saved } from './saved.js';
-import { startsWithUid } from './uid.js';
+import { startsWithUid } from './pages.js';
 
 /** The largest real dump, in UTF-16, is a fifth of this. */
 export const MAX_DUMP_BYTES = 256 * 1024;

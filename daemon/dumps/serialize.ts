@@ -1,7 +1,6 @@
 // A dump → a file of any format, with word of whatever that format could not hold.
 import { fromHex } from '../base/bytes.js';
 import { chipByName } from '../ntag/chips.js';
-import { configIn } from './config.js';
 import type { WrittenFormat } from './format-names.js';
 import { writeProxmarkBinary, writeRaw } from './formats/binary.js';
 import { writeEml } from './formats/eml.js';
@@ -10,7 +9,7 @@ import { writeJson } from './formats/json.js';
 import { writeProxmarkJson } from './formats/proxmark-json.js';
 import { losses } from './losses.js';
 import type { DumpSource, Pages } from './saved.js';
-import { pagesWithSecrets } from './secrets.js';
+import { configIn, pagesWithSecrets } from './pages.js';
 
 const WRITERS: Record<WrittenFormat, (source: DumpSource, pages: Pages) => string | Uint8Array> = {
   json: writeJson,

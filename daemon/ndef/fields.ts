@@ -65,7 +65,7 @@ export function paddedText(bytes: Uint8Array = new Uint8Array()): string | undef
   return strictText(bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1));
 }
 
-export interface Ids {
+interface Ids {
   id?: string;
   idHex?: string;
 }

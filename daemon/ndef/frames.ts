@@ -1,10 +1,12 @@
 // The framing of an NDEF message: headers, lengths and chunks. What a payload means is left to records/.
+import type { NdefRecord, RecordOf } from '../api/records.js';
 import { byteAt, concatBytes } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 
 /** Type name formats. */
 export const TNF = { empty: 0, wellKnown: 1, media: 2, absoluteUri: 3, external: 4, unchanged: 6 } as const;
 
+// A record's first byte: the flags MB, ME, CF, SR and IL, then the TNF.
 const MESSAGE_BEGIN = 0x80;
 const MESSAGE_END = 0x40;
 const CHUNK_FOLLOWS = 0x20;
@@ -29,6 +31,16 @@ export interface FoundFrame extends Frame {
   end: number;
 }
 
+/** One kind of record, both ways. Ids are not its concern. */
+export interface Codec<Name extends NdefRecord['type']> {
+  /** Whether records of this type name are this codec's to decode. */
+  claims(content: Content): boolean;
+  /** Undefined if the payload is malformed, or means something that the record's fields cannot say. */
+  decode(content: Content): RecordOf<Name> | undefined;
+  /** Throws BAD_REQUEST, naming the field. */
+  encode(record: RecordOf<Name>): Content;
+}
+
 interface Chunk extends FoundFrame {
   flags: number;
   start: number;
@@ -44,6 +56,11 @@ export function typeBytes(type: string): Uint8Array {
 
 export function isWellKnown(content: Content, type: string): boolean {
   return content.tnf === TNF.wellKnown && content.type === type;
+}
+
+/** Media types are compared without regard to case. */
+export function isMedia({ tnf, type }: Content, ...types: string[]): boolean {
+  return tnf === TNF.media && types.includes(type.toLowerCase());
 }
 
 export function joinFrames(frames: readonly Frame[]): Uint8Array {

@@ -1,8 +1,7 @@
 // One record ⇄ one frame.
 import type { NdefRecord } from '../api/records.js';
-import type { Codec } from './codec.js';
 import { badField, idBytes, idFields, unlessFaulty } from './fields.js';
-import type { Frame } from './frames.js';
+import { type Codec, type Frame } from './frames.js';
 import { bluetooth } from './records/bluetooth.js';
 import { app, external, mime } from './records/content.js';
 import { empty, rawFrame, rawRecord } from './records/raw.js';
@@ -12,7 +11,7 @@ import { url } from './records/url.js';
 import { vcard } from './records/vcard.js';
 import { wifi } from './records/wifi.js';
 
-/** The others stand for several frames. */
+/** A handover or Home Assistant record stands for several frames. */
 export type SingleRecord = Exclude<NdefRecord, { type: 'handover' | 'homeAssistant' }>;
 type Coded = Exclude<SingleRecord['type'], 'raw'>;
 

@@ -51,6 +51,7 @@ class Cursor {
       new Cursor(here, this.end, new Set([...this.reserved].slice(0, reservedSoFar))).take(Infinity);
   }
 
+  /** A control block gives a place as a page and a byte, with the page's size; and a size, in lock bits or bytes. */
   reserve(type: number, [position = 0, size = 0, pageControl = 0]: number[]): void {
     const first = (position >> 4) * 2 ** (pageControl & 0x0f) + (position & 0x0f);
     const units = size === 0 ? 256 : size;

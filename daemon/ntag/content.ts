@@ -5,9 +5,10 @@ import { capacityOf, scanTlvs, type TlvScan } from '../ndef/tlv.js';
 import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE, type Chip } from './chips.js';
 import { addressOf, pageOf, type MemoryImage } from './image.js';
 
+// The capability container's four bytes: magic number, version, size of the area in units of 8 bytes, access.
 const CC_MAGIC = 0xe1;
 const CC_VERSION = 0x10;
-/** L-CC, in the first static lock byte. */
+/** In the first static lock byte, bit n locks page n (NTAG213F/216F rev. 3.6, 8.5.2). */
 const CC_LOCK_BIT = 1 << CC_PAGE;
 export const CC_UNIT = 8;
 export const CC_ACCESS_BYTE = 3;
@@ -26,7 +27,7 @@ export function capabilityContainer(size: number): Uint8Array {
   return Uint8Array.of(CC_MAGIC, CC_VERSION, size, 0x00);
 }
 
-/** The container that `format` writes over `stored`. None if it cannot, since a bit that is set stays set. */
+/** What `format` writes over `stored`, if it can: a bit that is set stays set (NTAG213F/216F rev. 3.6, 8.5.4). */
 export function formattedContainer(
   chip: Chip | undefined,
   lastUserPage: number,

@@ -13,8 +13,7 @@ import {
   type Pages,
   type Saved,
 } from '../saved.js';
-import { startsWithUid } from '../uid.js';
-import { COUNTER_SIZE, counterHex, counterValue } from './counter.js';
+import { startsWithUid } from '../pages.js';
 
 /** Offsets. Both headers start with the version. */
 const HEADER = { size: 56, lastPage: 11, signature: 12, counters: [44, 48, 52] };
@@ -23,6 +22,7 @@ const OLD_HEADER = { size: 48, pack: 13, signature: 16 };
 /** NTAG21x, and the Ultralight, NTAG203 and Ultralight C. */
 const USUAL_SIZES = [...CHIPS.map((chip) => chip.pages), 16, 42, 44, 48].map((pages) => pages * PAGE_SIZE);
 const NTAG215_SIZE = 540;
+export const COUNTER_SIZE = 3;
 
 export function readBinary(bytes: Uint8Array): Saved {
   const start = pagesStart(bytes);
@@ -108,4 +108,13 @@ export function writeProxmarkBinary(dump: Dump, pages: Pages): Uint8Array {
 
 export function writeRaw(pages: Pages): Uint8Array {
   return fromHex(pages.map((hex) => orZeros(hex)).join(''));
+}
+
+/** Proxmark3 keeps a counter as READ_CNT gave it: the low byte first. */
+export function counterValue(bytes: Uint8Array): number {
+  return bytes.reduceRight((value, byte) => value * 256 + byte, 0);
+}
+
+export function counterHex(counter: number | null): string {
+  return toHex([0, 8, 16].map((shift) => ((counter ?? 0) >> shift) & 0xff));
 }

@@ -5,6 +5,7 @@ import { PAGE_SIZE } from '../../ntag/chips.js';
 import {
   checkPageCount,
   hexOfSize,
+  meaningfulLines,
   SIGNATURE_SIZE,
   unlessZero,
   VERSION_SIZE,
@@ -12,7 +13,6 @@ import {
   type Saved,
 } from '../saved.js';
 import { readBinary, writeProxmarkBinary } from './binary.js';
-import { meaningfulLines } from './lines.js';
 
 const HEADER_LINES = 14;
 

@@ -1,5 +1,4 @@
-import { badDump } from '../saved.js';
-import { meaningfulLines, type Line } from './lines.js';
+import { badDump, meaningfulLines, type Line } from '../saved.js';
 
 const MAX_NUMBER = 0xffffff;
 const MAX_NAME = 64;

@@ -15,8 +15,7 @@ import {
   type Pages,
   type Saved,
 } from '../saved.js';
-import { proxmarkPages } from './binary.js';
-import { COUNTER_SIZE, counterHex, counterValue } from './counter.js';
+import { COUNTER_SIZE, counterHex, counterValue, proxmarkPages } from './binary.js';
 
 const UID_SIZE = 7;
 

@@ -5,7 +5,7 @@ import { CC_PAGE, STATIC_LOCK_PAGE, type Chip } from '../../ntag/chips.js';
 import { CC_UNIT, isFormatted, isMarkedReadOnly } from '../../ntag/content.js';
 import { addressOf, range, type MemoryImage } from '../../ntag/image.js';
 import { hasBit, lockBits, namePages } from '../../ntag/locks.js';
-import { secretPages } from '../secrets.js';
+import { secretPages } from '../pages.js';
 import type { Paint } from './roles.js';
 
 export const bytesOf = (page: number, from = 0, to = 3) =>

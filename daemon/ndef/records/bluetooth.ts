@@ -1,9 +1,8 @@
 // Out-of-band pairing data (Bluetooth Secure Simple Pairing Using NFC). Numbers are stored low byte first.
 import { concatBytes, toHex } from '../../base/bytes.js';
 import type { RecordOf } from '../../api/records.js';
-import { isMedia, type Codec } from '../codec.js';
 import { addressText, badField, hexField, nameOf, paddedText, utf8Field } from '../fields.js';
-import { TNF } from '../frames.js';
+import { type Codec, isMedia, TNF } from '../frames.js';
 import { Attributes, type AttributeFormat } from './attributes.js';
 
 type Device = RecordOf<'bluetooth'>;

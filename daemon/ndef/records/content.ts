@@ -1,9 +1,8 @@
 // Records whose payload is the user's own: media types, external types, and Android's application record.
 import { sameBytes, toHex } from '../../base/bytes.js';
 import { strictText } from '../../base/text.js';
-import type { Codec } from '../codec.js';
 import { badField, hexField, utf8Field } from '../fields.js';
-import { TNF } from '../frames.js';
+import { type Codec, TNF } from '../frames.js';
 
 const MEDIA_TYPE = /^[\w!#$&^.+-]+\/[\w!#$&^.+-]+( *;[ -~]*)?$/;
 const EXTERNAL_TYPE = /^[!-9;-~]+:[!-~]+$/;

@@ -1,9 +1,8 @@
 // Records that are given as bytes, and the empty record.
 import { toHex } from '../../base/bytes.js';
 import type { RecordOf } from '../../api/records.js';
-import type { Codec } from '../codec.js';
 import { badField, hexField, idBytes, idFields, paddedText, utf8Field } from '../fields.js';
-import { TNF, typeBytes, typeName, type Frame } from '../frames.js';
+import { type Codec, type Frame, TNF, typeBytes, typeName } from '../frames.js';
 
 export function rawRecord(frame: Frame): RecordOf<'raw'> {
   const { tnf, type, id, payload } = frame;

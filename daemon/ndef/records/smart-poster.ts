@@ -1,8 +1,7 @@
 // NFC Forum Smart Poster: a message inside a record. What is nested in that is never opened, so there is no depth.
 import type { RecordOf } from '../../api/records.js';
-import type { Codec } from '../codec.js';
 import { badField, unlessFaulty, wellFormed, within } from '../fields.js';
-import { isWellKnown, joinFrames, splitFrames, TNF, type Frame } from '../frames.js';
+import { type Codec, type Frame, isWellKnown, joinFrames, splitFrames, TNF } from '../frames.js';
 import { absoluteUri, rawFrame, rawRecord } from './raw.js';
 import { text } from './text.js';
 import { url } from './url.js';

@@ -1,9 +1,8 @@
 // NFC Forum Text Record Type Definition.
 import { concatBytes } from '../../base/bytes.js';
 import { markedEncoding, strictText } from '../../base/text.js';
-import type { Codec } from '../codec.js';
 import { badField, utf8Field, wellFormed } from '../fields.js';
-import { isWellKnown, TNF } from '../frames.js';
+import { type Codec, isWellKnown, TNF } from '../frames.js';
 
 // The status byte.
 const UTF_16 = 0x80;

@@ -1,8 +1,7 @@
 // NFC Forum URI Record Type Definition.
 import { concatBytes } from '../../base/bytes.js';
-import type { Codec } from '../codec.js';
 import { badField, oneLine, paddedText, utf8Field } from '../fields.js';
-import { isWellKnown, TNF } from '../frames.js';
+import { type Codec, isWellKnown, TNF } from '../frames.js';
 
 /** What the payload's first byte stands for. */
 // prettier-ignore

@@ -1,9 +1,8 @@
 // Contacts. One that is made from fields is a vCard 3.0 (RFC 2426).
 import type { RecordOf } from '../../api/records.js';
 import { strictText } from '../../base/text.js';
-import { isMedia, type Codec } from '../codec.js';
 import { badField, oneLine, utf8Field, wellFormed } from '../fields.js';
-import { TNF } from '../frames.js';
+import { type Codec, isMedia, TNF } from '../frames.js';
 
 const FIELDS = ['name', 'org', 'phone', 'email', 'url'] as const;
 
@@ -17,12 +16,12 @@ export const vcard: Codec<'vcard'> = {
   },
 
   encode(record) {
-    const text = record.vcard ? checked(record.vcard, record) : compose(record);
+    const text = record.vcard ? wholeCard(record.vcard, record) : compose(record);
     return { tnf: TNF.media, type: record.mime ?? 'text/vcard', payload: utf8Field('vcard', text) };
   },
 };
 
-function checked(text: string, record: RecordOf<'vcard'>): string {
+function wholeCard(text: string, record: RecordOf<'vcard'>): string {
   const ignored = FIELDS.find((field) => record[field]);
   if (ignored) throw badField(ignored, 'cannot be given beside vcard. Put it in the vCard, or remove vcard.');
   if (!/^\s*BEGIN:VCARD/i.test(text)) {

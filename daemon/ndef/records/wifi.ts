@@ -1,14 +1,14 @@
 // The configuration token of Wi-Fi Simple Configuration: a credential, itself made of attributes.
 import type { RecordOf } from '../../api/records.js';
-import { isMedia, type Codec } from '../codec.js';
 import { addressText, badField, hexField, nameOf, paddedText, utf8Field } from '../fields.js';
-import { TNF } from '../frames.js';
+import { type Codec, isMedia, TNF } from '../frames.js';
 import { Attributes, type AttributeFormat } from './attributes.js';
 
 type Auth = NonNullable<RecordOf<'wifi'>['auth']>;
 type Encryption = NonNullable<RecordOf<'wifi'>['encryption']>;
 
 const MEDIA_TYPE = 'application/vnd.wfa.wsc';
+// Attribute types.
 const CREDENTIAL = 0x100e;
 const ID = { index: 0x1026, ssid: 0x1045, auth: 0x1003, encryption: 0x100f, key: 0x1027, mac: 0x1020 };
 const UNSTATED = 0x0000;
