@@ -57,7 +57,7 @@ const tagOps = [
     hex: Hex('Four bytes a page.', 4),
   }),
   Op('dump', 'Reads the whole tag.', {}),
-  Op('restore', "Writes a dump's user memory back; never the password or its settings.", {
+  Op('restore', "Writes a dump's user memory and mirror back; never the password or its settings.", {
     dump: Dump,
     include: Type.Optional(
       Type.Array(Type.Enum(['config', 'locks']), { description: 'What else to restore.' }),
@@ -69,7 +69,9 @@ const tagOps = [
     newPassword: Password('The password to protect it with, instead of a key.'),
     newPack: Pack('What the tag will answer to that password. If not named, it stays: 0000 as delivered.'),
     access: Type.Optional(Access),
-    fromPage: Type.Optional(Page('The first protected page, at most CFG0. Default: 4.')),
+    fromPage: Type.Optional(
+      Page('The first protected page, at most CFG0, or with lockConfig PWD. Default: 4.'),
+    ),
     attempts: Type.Optional(
       Type.Integer({
         minimum: 0,
@@ -77,6 +79,7 @@ const tagOps = [
         description: 'Wrong passwords before the tag blocks for ever.',
       }),
     ),
+    lockConfig: Flag('Then lock the settings for ever. The password can still be changed by whoever has it.'),
   }),
   Op('unprotect', 'Returns the password and its settings to their factory values.', {}),
   Op('counter', 'Reads the tap counter.', {}),

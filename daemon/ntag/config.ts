@@ -1,8 +1,8 @@
-// The configuration pages CFG0 and CFG1, taken together as eight bytes.
+// The configuration pages CFG0 and CFG1, taken together as eight bytes (NTAG213F/216F rev. 3.6, 8.5.7).
 import { byteAt } from '../base/bytes.js';
 import type { FieldDetectMode, Mirror, MirrorMode, TagConfig } from '../api/tag.js';
 import { FIRST_USER_PAGE, requireFeature, type Chip, type Feature } from './chips.js';
-import { MIRROR_OFF } from './mirror.js';
+import { MIRROR_OFF, mirrorRange } from './mirror.js';
 
 interface Bits {
   byte: number;
@@ -13,18 +13,18 @@ interface Bits {
 }
 
 const FIELDS = {
-  mirrorMode: { byte: 0, shift: 6, width: 2, needs: 'counter' },
-  mirrorByte: { byte: 0, shift: 4, width: 2 },
-  sleep: { byte: 0, shift: 3, width: 1, needs: 'sleep' },
-  strongModulation: { byte: 0, shift: 2, width: 1, needs: 'strongModulation' },
-  fieldDetect: { byte: 0, shift: 0, width: 2, needs: 'fieldDetect' },
-  mirrorPage: { byte: 2, shift: 0, width: 8 },
-  auth0: { byte: 3, shift: 0, width: 8 },
-  prot: { byte: 4, shift: 7, width: 1 },
-  configLocked: { byte: 4, shift: 6, width: 1 },
-  counter: { byte: 4, shift: 4, width: 1, needs: 'counter' },
-  counterProtected: { byte: 4, shift: 3, width: 1, needs: 'counter' },
-  attempts: { byte: 4, shift: 0, width: 3 },
+  mirrorMode: { byte: 0, shift: 6, width: 2, needs: 'counter' }, // MIRROR_CONF
+  mirrorByte: { byte: 0, shift: 4, width: 2 }, // MIRROR_BYTE
+  sleep: { byte: 0, shift: 3, width: 1, needs: 'sleep' }, // SLEEP_EN
+  strongModulation: { byte: 0, shift: 2, width: 1, needs: 'strongModulation' }, // STRG_MOD_EN
+  fieldDetect: { byte: 0, shift: 0, width: 2, needs: 'fieldDetect' }, // FDP_CONF
+  mirrorPage: { byte: 2, shift: 0, width: 8 }, // MIRROR_PAGE
+  auth0: { byte: 3, shift: 0, width: 8 }, // AUTH0: the first protected page
+  prot: { byte: 4, shift: 7, width: 1 }, // PROT: reading is protected too
+  configLocked: { byte: 4, shift: 6, width: 1 }, // CFGLCK
+  counter: { byte: 4, shift: 4, width: 1, needs: 'counter' }, // NFC_CNT_EN
+  counterProtected: { byte: 4, shift: 3, width: 1, needs: 'counter' }, // NFC_CNT_PWD_PROT
+  attempts: { byte: 4, shift: 0, width: 3 }, // AUTHLIM
 } satisfies Record<string, Bits>;
 type Field = keyof typeof FIELDS;
 
@@ -56,6 +56,11 @@ export function decodeConfig(chip: Chip, pages: Uint8Array): TagConfig {
     attempts: get('attempts'),
     configLocked: get('configLocked') === 1,
   };
+}
+
+/** The addresses at which a chip with these settings shows mirrored bytes. */
+export function mirroredAddresses(chip: Chip | undefined, pages: Uint8Array | undefined): number[] {
+  return chip && pages ? mirrorRange(chip, decodeMirror(chip, pages)) : [];
 }
 
 function decodeMirror(chip: Chip, pages: Uint8Array): Mirror {

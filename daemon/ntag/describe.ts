@@ -5,7 +5,7 @@ import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, type Chip } from './chips.js';
 import { decodeConfig } from './config.js';
 import { isMarkedReadOnly, locateStoredMessage } from './content.js';
 import { range, type MemoryImage } from './image.js';
-import { lockedPages } from './locks.js';
+import { blockLockedPages, lockedPages } from './locks.js';
 import { lastUserPageBySize } from './card-family.js';
 
 export interface TagFacts {
@@ -27,6 +27,7 @@ export function describeTag({ chip, version, image, counter, originality }: TagF
     userBytes: userPages.length * PAGE_SIZE,
     config: chip ? orNull(() => decodeConfig(chip, image.bytes(chip.cfg0, 2))) : null,
     lockedPages: orNull(() => lockedPages(chip, image)),
+    blockLockedPages: orNull(() => blockLockedPages(chip, image)),
     readOnly: orNull(
       () =>
         isMarkedReadOnly(image.page(CC_PAGE)) ||

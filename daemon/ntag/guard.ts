@@ -2,7 +2,9 @@
 import { byteAt, concatBytes } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE, type Chip } from './chips.js';
-import { configField, decodeConfig } from './config.js';
+import { configField, decodeConfig, mirroredAddresses } from './config.js';
+import { isMarkedReadOnly } from './content.js';
+import { pagesOf } from './image.js';
 import { hasBit, lockBits, lockedPages, namePages, oneWayMask } from './locks.js';
 import type { PageWrite, Plan, TagView } from './plans/plan.js';
 
@@ -43,7 +45,14 @@ export function checkWritable(tag: TagView, writes: PageWrite[]): void {
     throw new NtagError('LOCKED', message, { pages: frozen });
   }
   if (pages.some((page) => needsPassword(tag, page))) {
-    throw new NtagError('AUTH_REQUIRED', 'The tag is protected against writing. Give its key or password.');
+    // A torn CFG0 leaves AUTH0 low, and the password as it was delivered. A guess is free only without a limit.
+    const mayBeTorn = config !== undefined && configField(config, 'attempts') === 0;
+    const hint =
+      ' If nobody gave it one, a change of its settings was cut off: unprotect it with the password FFFFFFFF.';
+    throw new NtagError(
+      'AUTH_REQUIRED',
+      `The tag is protected against writing. Give its key or password.${mayBeTorn ? hint : ''}`,
+    );
   }
 }
 
@@ -66,6 +75,13 @@ export function configAfter(chip: Chip, config: Uint8Array, writes: PageWrite[])
   return concatBytes(
     written(chip.cfg0) ?? config.subarray(0, PAGE_SIZE),
     written(chip.cfg1) ?? config.subarray(PAGE_SIZE),
+  );
+}
+
+/** What can be said of a write to this page before the chip is known. */
+export function riskOfWriting(page: number): string | false {
+  return (
+    (page === STATIC_LOCK_PAGE || page === CC_PAGE) && 'writes the lock bits or the capability container'
   );
 }
 
@@ -98,5 +114,15 @@ function risksOf(tag: TagView, write: PageWrite, managesPassword: boolean): stri
     changes('configLocked') && 'locks the settings',
     changes('attempts') && configField(after, 'attempts') > 0 && 'limits the password attempts',
     !managesPassword && (changes('auth0') || changes('prot')) && 'changes the protection outside protect',
+    mirrorsOverLock(tag, baseline, after) && 'lets the mirror change content behind a lock',
   ].filter((risk) => risk !== false);
+}
+
+/** Lock bits do not cover the settings, so moving the mirror changes what even a read-only tag shows. */
+function mirrorsOverLock({ chip, image }: TagView, before: Uint8Array, after: Uint8Array): boolean {
+  const [from, to] = [mirroredAddresses(chip, before), mirroredAddresses(chip, after)];
+  if (from.join() === to.join()) return false;
+  return (
+    isMarkedReadOnly(image.page(CC_PAGE)) || lockedPages(chip, image, pagesOf([...from, ...to])).length > 0
+  );
 }

@@ -13,6 +13,10 @@ export function range(first: number, last: number): number[] {
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, index) => first + index);
 }
 
+export const addressesOf = (page: number) => range(addressOf(page), addressOf(page + 1) - 1);
+/** The pages that hold these addresses, in ascending order. */
+export const pagesOf = (addresses: number[]) => [...new Set(addresses.map(pageOf))].sort((a, b) => a - b);
+
 /** Pure code asked for pages that an image lacks. Whoever holds the tag can fetch them and ask again. */
 export class UnreadPages extends NtagError {
   constructor(

@@ -24,6 +24,7 @@ export interface Credential {
 
 const DERIVATION_LABEL = 'ntag2mqtt/v1';
 
+/** As delivered (NTAG213F/216F rev. 3.6, 8.5.7). */
 export const FACTORY_CREDENTIAL: Credential = { password: fromHex('FFFFFFFF'), pack: fromHex('0000') };
 
 export function credentialFor(key: PasswordKey, uid: Uint8Array): Credential {
@@ -37,8 +38,8 @@ export function credentialFor(key: PasswordKey, uid: Uint8Array): Credential {
   return key.pack === undefined ? { password } : { password, pack: fromHex(key.pack, 'The PACK') };
 }
 
-/** Whether a tag that accepted `accepted`, and answered with its PACK, has the credential that is `wanted`. */
+/** Whether a tag that has the credential `accepted` is known to have the one that is `wanted`. */
 export function isMetBy(wanted: Credential, accepted: Credential | undefined): boolean {
-  if (!accepted?.pack || !sameBytes(wanted.password, accepted.password)) return false;
-  return !wanted.pack || sameBytes(wanted.pack, accepted.pack);
+  if (!accepted || !sameBytes(wanted.password, accepted.password)) return false;
+  return !wanted.pack || (accepted.pack !== undefined && sameBytes(wanted.pack, accepted.pack));
 }

@@ -1,6 +1,7 @@
-import { byteAt } from '../base/bytes.js';
-import { CC_PAGE, FIRST_DYNAMIC_PAGE, STATIC_LOCK_PAGE, type Chip } from './chips.js';
-import { range, type MemoryImage } from './image.js';
+// Static and dynamic lock bits (NTAG213F/216F rev. 3.6, 8.5.2 and 8.5.3).
+import { byteAt, toHex } from '../base/bytes.js';
+import { CC_PAGE, FIRST_DYNAMIC_PAGE, FIRST_USER_PAGE, STATIC_LOCK_PAGE, type Chip } from './chips.js';
+import { addressOf, range, type MemoryImage } from './image.js';
 
 /** One bit of a lock page, counted from bit 0 of the page's byte 0. */
 export interface LockBit {
@@ -13,6 +14,9 @@ export interface LockBit {
 }
 
 const BYTE_2 = 16;
+const LOCK_CONTROL_TLV = 0x01;
+/** Its type, its length and three bytes of value. */
+export const LOCK_CONTROL_SIZE = 5;
 
 const STATIC_BITS: LockBit[] = range(CC_PAGE, FIRST_DYNAMIC_PAGE - 1).map((page) => ({
   lockPage: STATIC_LOCK_PAGE,
@@ -48,6 +52,23 @@ export function lockedPages(chip: Chip | undefined, image: MemoryImage, among?: 
   return lockBits(chip)
     .filter(({ covers, lockPage, bit }) => covers.some(asked) && hasBit(image.page(lockPage), bit))
     .flatMap(({ covers }) => covers.filter(asked));
+}
+
+/** The pages whose lock bit a block-lock bit has frozen, whether it is set or not. */
+export function blockLockedPages(chip: Chip | undefined, image: MemoryImage): number[] {
+  return lockBits(chip)
+    .filter(({ lockPage, frozenBy }) => hasBit(image.page(lockPage), frozenBy))
+    .flatMap(({ covers }) => covers);
+}
+
+/** Whether the content starts with a smaller chip's lock control TLV, which puts lock bits in this chip's user memory. */
+export function hasStrayLockControl(chip: Chip, image: MemoryImage): boolean {
+  const [type, length, position = 0] = image.page(FIRST_USER_PAGE);
+  if (type !== LOCK_CONTROL_TLV || length !== LOCK_CONTROL_SIZE - 2) return false;
+  // A torn write may have garbled the last byte of the chip's own, so that one goes by its position alone.
+  if (chip.lockControl.slice(4, 6) === toHex([position])) return false;
+  const bytesAStep = 2 ** (byteAt(image.page(FIRST_USER_PAGE + 1), 0) & 0x0f);
+  return (position >> 4) * bytesAStep + (position & 0x0f) < addressOf(chip.lastUserPage + 1);
 }
 
 /** The bits of a page that a write can set and never clear; undefined for an ordinary page. */

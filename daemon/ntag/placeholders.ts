@@ -18,6 +18,11 @@ export interface MirroredMessage {
   offset: number;
 }
 
+/** `{sun}` is the NTAG 424's placeholder. */
+export function hasSignedLink(records: NdefRecord[]): boolean {
+  return JSON.stringify(records).includes('{sun}');
+}
+
 /** Encodes records that hold one placeholder, with zeros in its place. */
 export function encodeWithMirror(records: NdefRecord[], capacity = Infinity): MirroredMessage {
   const found = records.flatMap(placeholdersIn);

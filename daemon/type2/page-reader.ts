@@ -1,35 +1,36 @@
 import { concatBytes } from '../base/bytes.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
-import type { TagCommands } from './tag-commands.js';
+import { PAGES_A_READ, Unanswered, type TagCommands } from './tag-commands.js';
 
-/** Reads runs of pages, by FAST_READ where the chip is known to have it. */
+/** Reads runs of pages: by FAST_READ where the chip has it and the reader passes it on, and otherwise by READ. */
 export class PageReader {
   constructor(
     private readonly commands: TagCommands,
-    /** The most pages of one FAST_READ; undefined for plain READ. */
-    private readonly fastPages: number | undefined,
+    private useFastRead: boolean,
   ) {}
 
   /** All of these pages, or undefined if the tag refuses any. */
   async read(first: number, last: number): Promise<Uint8Array | undefined> {
-    // READ rolls over without a word at the end of readable memory, so the last page must prove that it is there.
-    const endsInMidRead = this.fastPages === undefined && (last - first) % 4 !== 0;
-    if (endsInMidRead && !(await this.commands.read(last))) return undefined;
-
-    const parts = [];
-    const step = this.fastPages ?? 4;
-    for (let page = first; page <= last; page += step) {
-      const part = await (this.fastPages === undefined
-        ? this.commands.read(page)
-        : this.commands.fastRead(page, Math.min(page + step - 1, last)));
-      if (!part) return undefined;
-      parts.push(part);
+    const { commands } = this;
+    const { reader, authenticated } = commands;
+    if (!this.useFastRead || reader.maxReadPages === 0) return this.#readPlainly(first, last);
+    try {
+      const step = reader.maxReadPages;
+      return await readInSteps(first, last, step, (page) =>
+        commands.fastRead(page, Math.min(page + step - 1, last)),
+      );
+    } catch (error) {
+      // Where the failure has ended the authentication, going on would take the password again.
+      if (!(error instanceof Unanswered) || authenticated !== commands.authenticated) throw error;
+      const bytes = await this.#readPlainly(first, last);
+      this.useFastRead = false;
+      reader.learn('fastReadFails');
+      return bytes;
     }
-    return concatBytes(...parts).subarray(0, (last - first + 1) * PAGE_SIZE);
   }
 
   /** How many pages can be read, at most `limit`. Those are always the first ones. */
-  async countReadable(limit: number, afterRefusal?: () => Promise<void>): Promise<number> {
+  async countReadable(limit: number, afterRefusal?: () => Promise<unknown>): Promise<number> {
     let [readable, refusedFrom] = [0, limit];
     while (readable < refusedFrom) {
       const page = (readable + refusedFrom) >> 1;
@@ -41,4 +42,26 @@ export class PageReader {
     }
     return readable;
   }
+
+  /** READ rolls over at the end of readable memory (NTAG213F/216F rev. 3.6, 10.2), so the last page must show that it is there. */
+  async #readPlainly(first: number, last: number): Promise<Uint8Array | undefined> {
+    const endsInMidRead = (last - first) % PAGES_A_READ !== 0;
+    if (endsInMidRead && !(await this.commands.read(last))) return undefined;
+    return readInSteps(first, last, PAGES_A_READ, (page) => this.commands.read(page));
+  }
+}
+
+async function readInSteps(
+  first: number,
+  last: number,
+  step: number,
+  read: (page: number) => Promise<Uint8Array | undefined>,
+): Promise<Uint8Array | undefined> {
+  const parts = [];
+  for (let page = first; page <= last; page += step) {
+    const part = await read(page);
+    if (!part) return undefined;
+    parts.push(part);
+  }
+  return concatBytes(...parts).subarray(0, (last - first + 1) * PAGE_SIZE);
 }

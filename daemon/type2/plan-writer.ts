@@ -1,14 +1,12 @@
 // The one gate that every page write passes: judge the plan, write it, read it back.
-import { byteAt, sameBytes, toHex } from '../base/bytes.js';
+import { byteAt, toHex } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import type { DryRun } from '../api/results.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
-import { decodeConfig } from '../ntag/config.js';
-import { checkWritable, configAfter, irreversibleParts, isSecretPage } from '../ntag/guard.js';
+import { decodeConfig, mirroredAddresses } from '../ntag/config.js';
+import { checkWritable, configAfter, irreversibleParts, isSecretPage, needsPassword } from '../ntag/guard.js';
 import { addressOf } from '../ntag/image.js';
-import type { Credential } from '../ntag/keys.js';
 import { oneWayMask } from '../ntag/locks.js';
-import { mirrorRange } from '../ntag/mirror.js';
 import type { PageWrite, Plan, TagView } from '../ntag/plans/plan.js';
 import { permitIrreversible, type Permission } from '../station/permission.js';
 import type { TagSession } from './tag-session.js';
@@ -23,7 +21,7 @@ export class PlanWriter {
   /** The next write was sent, and may have been torn. */
   torn = false;
   readonly #unchecked = new Map<number, Uint8Array>();
-  readonly #mirrorAfter: number[] = [];
+  readonly #mirrorAfter: number[];
 
   constructor(
     private readonly session: TagSession,
@@ -31,11 +29,7 @@ export class PlanWriter {
     private readonly plan: Plan,
   ) {
     const { chip, config } = tag;
-    if (chip && config)
-      this.#mirrorAfter = mirrorRange(
-        chip,
-        decodeConfig(chip, configAfter(chip, config, plan.writes)).mirror,
-      );
+    this.#mirrorAfter = mirroredAddresses(chip, chip && config && configAfter(chip, config, plan.writes));
   }
 
   async preview(): Promise<DryRun> {
@@ -43,15 +37,25 @@ export class PlanWriter {
     return describePlan(this.tag, this.plan.writes, risks.length > 0);
   }
 
-  async run(permission: Permission): Promise<void> {
+  /** Throws if the plan may not run. A password that was held back is sent only now, and only if a write needs it. */
+  async prepare(permission: Permission): Promise<void> {
     permitIrreversible(await this.#judge(), permission);
-    const { tapState } = this.session;
+    const pages = this.plan.writes.map(({ page }) => page);
+    await this.session.confirmChip(pages);
+    const unopened = { ...this.tag, credential: undefined };
+    if (pages.some((page) => needsPassword(unopened, page))) await this.session.auth.release();
+  }
+
+  async run(): Promise<void> {
+    const { tapState, auth } = this.session;
     for (const address of this.tag.mirrored) tapState.mirrored.add(address);
     try {
       for (const write of this.plan.writes) {
+        // What this write replaces need not be read back.
+        this.#unchecked.delete(write.page);
         if (write.commits) await this.#readBack();
         await this.#write(write);
-        if (write.proves) await this.#prove(write.proves);
+        if (write.proves) await auth.prove(write.proves);
       }
       await this.#readBack();
     } finally {
@@ -68,35 +72,31 @@ export class PlanWriter {
   }
 
   async #write({ page, bytes }: PageWrite): Promise<void> {
-    const { commands } = this.session;
-    const isPassword = page === this.tag.chip?.pwd;
+    const { commands, auth } = this.session;
+    const { chip } = this.tag;
+    const send = () => commands.write(page, bytes);
+    const write = page === chip?.pwd ? () => auth.replacePassword(bytes, send) : send;
     this.torn = true;
-    if (isPassword) this.session.notePassword(undefined);
-    let accepted = await commands.write(page, bytes);
-    if (!accepted && (await this.session.unlockAfterRefusal())) accepted = await commands.write(page, bytes);
-    if (!accepted) {
+    // Old settings may linger, a repaired AUTH0 may close the tag again, and some readers select it anew by themselves.
+    if (!(await write()) && !((await auth.unlock()) && (await write()))) {
       throw new NtagError(
-        this.tag.chip ? 'VERIFY_FAILED' : 'LOCKED',
+        chip ? 'VERIFY_FAILED' : 'LOCKED',
         `The tag refused to write page ${page}: it is locked, protected or worn out, or keeps to its old settings ` +
           'until it has left the field. Lift it and try again, with its key if it has one.',
       );
     }
     this.torn = false;
     this.done++;
-    if (isPassword) this.session.notePassword(bytes);
-    if (!isSecretPage(this.tag.chip, page)) this.#unchecked.set(page, bytes);
-  }
-
-  async #prove({ password, pack }: Credential): Promise<void> {
-    const answer = await this.session.commands.offerPassword(password);
-    if ('pack' in answer && (!pack || sameBytes(pack, answer.pack))) return;
-    throw new NtagError('VERIFY_FAILED', 'The tag did not store the new password or its PACK. Try again.');
+    if (page === chip?.pack) auth.notePack(bytes);
+    if (!isSecretPage(chip, page)) this.#unchecked.set(page, bytes);
   }
 
   async #readBack(): Promise<void> {
+    const { pages, auth } = this.session;
     for (const [first, last] of runsOf([...this.#unchecked.keys()])) {
-      const read = await this.session.pages.read(first, last);
+      let read = await pages.read(first, last);
       if (!read && this.#hidesItsConfig(first)) continue;
+      if (!read && (await auth.renew())) read = await pages.read(first, last);
       for (const [page, bytes] of this.#unchecked) {
         if (page < first || page > last) continue;
         const offset = (page - first) * PAGE_SIZE;

@@ -1,27 +1,61 @@
-// What both an arrival and the ops read from a tag.
-import { hasCode, NtagError } from '../base/errors.js';
+// What an arrival and the ops read from a tag: its message, its signature and its counter.
 import type { NdefRecord } from '../api/records.js';
 import type { Originality } from '../api/tag.js';
+import { hasCode, NtagError } from '../base/errors.js';
 import { decodeMessage } from '../ndef/message.js';
-import { CC_PAGE, FIRST_DYNAMIC_PAGE } from '../ntag/chips.js';
-import { readStoredMessage } from '../ntag/content.js';
-import { UnreadPages } from '../ntag/image.js';
-import { isByNxp } from '../ntag/card-family.js';
-import { checkOriginality } from '../ntag/originality.js';
+import { familyOf } from '../ntag/card-family.js';
+import { CC_PAGE, FIRST_DYNAMIC_PAGE, STATIC_LOCK_PAGE } from '../ntag/chips.js';
+import { isFormatted, locateStoredMessage, readStoredMessage } from '../ntag/content.js';
+import { pageOf, UnreadPages } from '../ntag/image.js';
+import { judgeOriginality } from '../ntag/originality.js';
+import type { Tap } from '../station/tap.js';
 import type { TagSession } from './tag-session.js';
 
-/** Far enough to hold the message's length on every chip as delivered. */
-export const LAST_HEADER_PAGE = 6;
+/** Fills in what an `arrived` event tells of a tag. The most wanted comes first, since the tag may leave. */
+export async function readArrival(
+  tap: Tap,
+  session: TagSession,
+  trustedKeys: readonly string[],
+): Promise<void> {
+  const { findings } = tap;
+  tap.family = familyOf(session.version);
+  try {
+    findings.authenticated =
+      session.chip !== undefined && (await session.auth.tryAutoKey(() => session.config()));
+    findings.ndef = await readRecords(session);
+  } catch (error) {
+    if (!hasCode(error, 'AUTH_REQUIRED', 'NOT_FORMATTED', 'BAD_NDEF', 'PACK_MISMATCH')) throw error;
+    findings.ndefError = error.toJSON();
+    // Only a read that the tag allows counts the tap (NTAG213F/216F rev. 3.6, 8.6).
+    if (!session.image.has(CC_PAGE)) await session.load(0, 0);
+  } finally {
+    await session.auth.finish();
+  }
+  const signature = await readSignature(session);
+  try {
+    findings.counter = await readCounter(session);
+  } finally {
+    findings.originality = judgeSignature(session, signature, trustedKeys);
+  }
+}
 
 export async function readRecords(session: TagSession, raw = false): Promise<NdefRecord[]> {
-  await session.load(CC_PAGE, LAST_HEADER_PAGE);
+  const { chip, image, tapState } = session;
+  await session.loadMessage(CC_PAGE);
+  // The lock bits tell whether advice to format the tag could work.
+  if (image.has(CC_PAGE) && !isFormatted(image.page(CC_PAGE))) await session.load(STATIC_LOCK_PAGE, CC_PAGE);
   try {
-    return decodeMessage(await session.compute((image) => readStoredMessage(session.chip, image)), { raw });
+    const message = await session.compute(() => readStoredMessage(chip, image));
+    const lastByte = locateStoredMessage(chip, image).ndef?.content.at(-1) ?? 0;
+    // A write also wants the terminator that follows.
+    tapState.lastMessagePage = chip ? Math.min(pageOf(lastByte + 1), chip.lastUserPage) : 0;
+    return decodeMessage(message, { raw });
   } catch (error) {
-    if (session.chip || !(error instanceof UnreadPages) || error.last < FIRST_DYNAMIC_PAGE) throw error;
+    if (chip || !(error instanceof UnreadPages) || error.last < FIRST_DYNAMIC_PAGE) throw error;
     throw new NtagError(
       'BAD_NDEF',
-      `The message runs to page ${error.last}, which the tag lacks or protects. Write or format the tag again.`,
+      `The message runs to page ${error.last}, which the tag lacks or protects. ` +
+        'Unless the tag is locked, a write or format replaces it.',
       { offset: 0 },
     );
   }
@@ -32,30 +66,15 @@ export async function readSignature(session: TagSession): Promise<Uint8Array | u
 }
 
 export function judgeSignature(
-  session: TagSession,
+  { chip, version, commands }: TagSession,
   signature: Uint8Array | undefined,
   trustedKeys: readonly string[],
 ): Originality {
-  const originality = checkOriginality(session.commands.uid, signature, trustedKeys);
-  // NXP signs its other chips with other keys.
-  const otherNxpChip = !session.chip && isByNxp(session.version ?? '');
-  return originality === 'invalid' && otherNxpChip ? 'unknown' : originality;
+  return judgeOriginality({ chip, version, uid: commands.uid, signature }, trustedKeys);
 }
 
 /** Null if there is none to be had. Ask for it last, since a refusal ends the authentication. */
 export async function readCounter(session: TagSession): Promise<number | null> {
   if (!session.chip?.features.includes('counter')) return null;
   return (await session.commands.counter()) ?? null;
-}
-
-/** Fetches what may be read of these pages, and leaves the rest out of the image. */
-export async function loadIfReadable(
-  session: TagSession,
-  need: Parameters<TagSession['compute']>[0],
-): Promise<void> {
-  try {
-    await session.compute(need);
-  } catch (error) {
-    if (!hasCode(error, 'AUTH_REQUIRED', 'NOT_FORMATTED')) throw error;
-  }
 }

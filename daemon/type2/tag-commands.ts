@@ -1,8 +1,8 @@
+// The commands of an NTAG21x (NTAG213F/216F rev. 3.6, 10), and what is done when the radio loses one.
 import { byteAt, concatBytes } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
-import type { Credential } from '../ntag/keys.js';
-import type { Reader, TagAnswer } from '../readers/reader.js';
+import type { Reader, ReaderInfo, TagAnswer } from '../readers/reader.js';
 import { tagLost } from '../station/tap.js';
 
 export const COMMAND = {
@@ -17,124 +17,165 @@ export const COMMAND = {
   halt: 0x50,
 } as const;
 
-const NFC_COUNTER = 0x02;
-/** A parity or CRC error, and an EEPROM write error: the tag had nothing against the command itself. */
-const ACCIDENTAL_NAKS = [0x1, 0x5];
+/** Section 9.3. After any of them the tag is no longer selected. */
+export const NAK = { invalidArgument: 0x0, crcError: 0x1, authLimit: 0x4, writeError: 0x5 } as const;
+
+export const PACK_SIZE = 2;
+export const PAGES_A_READ = 4;
+const VERSION_SIZE = 8;
+const SIGNATURE_SIZE = 32;
+const NFC_COUNTER_ADDRESS = 0x02;
+const COUNTER_SIZE = 3;
 const TRIES = 3;
 
-export type PasswordAnswer = { pack: Uint8Array } | { nak: number | undefined };
+/** A command got no sound answer, though the tag was not seen to leave. */
+export class Unanswered extends NtagError {
+  constructor(
+    /** Every try met silence, as a command does that the chip does not know. */
+    readonly wasIgnored: boolean,
+    reason: string | undefined,
+  ) {
+    const said = reason === undefined ? '' : ` The reader said: ${reason}.`;
+    super('TAG_LOST', tagLost().message + said, reason === undefined ? {} : { reader: reason });
+  }
+}
 
-/** The tag commands, for one tag. Where a method gives undefined or false, the tag refused. */
+/** For one tap. Where a method gives undefined or false, the tag refused. */
 export class TagCommands {
-  /** What the tag has accepted. Any NAK or new selection ends that. */
-  credential: Credential | undefined;
+  /** The tag has accepted a password. Any NAK or new selection ends that. */
+  authenticated = false;
+  /** How often the tag has failed to answer. If this has risen, it may have been out of the field. */
+  silences = 0;
   #selected = true;
 
-  /** The reader must have this tag selected. */
   constructor(
-    private readonly reader: Reader,
+    private readonly radio: Reader,
+    readonly reader: ReaderInfo,
     readonly uid: Uint8Array,
   ) {}
 
+  /** Call when someone else has selected the tag. */
+  noteSelected(): void {
+    [this.#selected, this.authenticated] = [true, false];
+  }
+
+  /** GET_VERSION. Older chips ignore it. */
   version(): Promise<Uint8Array | undefined> {
-    return this.#ask([COMMAND.getVersion], 8, { mayIgnore: true });
+    return this.#unlessIgnored(this.#ask([COMMAND.getVersion], VERSION_SIZE));
   }
 
+  /** READ_SIG. Some clones ignore it. */
   signature(): Promise<Uint8Array | undefined> {
-    return this.#ask([COMMAND.readSignature, 0x00], 32, { mayIgnore: true });
+    return this.#unlessIgnored(this.#ask([COMMAND.readSignature, 0x00], SIGNATURE_SIZE));
   }
 
-  /** Four pages, which roll over at the end of readable memory. */
+  /** READ: four pages, which roll over at the end of readable memory. */
   read(page: number): Promise<Uint8Array | undefined> {
-    return this.#ask([COMMAND.read, page], 4 * PAGE_SIZE);
+    return this.#ask([COMMAND.read, page], PAGES_A_READ * PAGE_SIZE);
   }
 
+  /** FAST_READ. */
   fastRead(first: number, last: number): Promise<Uint8Array | undefined> {
     return this.#ask([COMMAND.fastRead, first, last], (last - first + 1) * PAGE_SIZE);
   }
 
+  /** READ_CNT, whose low byte comes first. */
   async counter(): Promise<number | undefined> {
-    const bytes = await this.#ask([COMMAND.readCounter, NFC_COUNTER], 3);
+    const bytes = await this.#ask([COMMAND.readCounter, NFC_COUNTER_ADDRESS], COUNTER_SIZE);
     return bytes && byteAt(bytes, 0) | (byteAt(bytes, 1) << 8) | (byteAt(bytes, 2) << 16);
   }
 
-  /** Only the writer calls this. */
+  /** WRITE. Only `PlanWriter` calls this, and it reads the page back. */
   async write(page: number, bytes: Uint8Array): Promise<boolean> {
-    return (await this.#ask([COMMAND.write, page, ...bytes], 'ack')) !== undefined;
+    const answer = this.#ask([COMMAND.write, page, ...bytes], 'ack');
+    return (await (this.reader.writeAck ? answer : this.#unlessIgnored(answer))) !== undefined;
   }
 
-  /** Sent once, whatever happens to the answer: a wrong password may have counted against the tag's limit. */
-  async offerPassword(password: Uint8Array): Promise<PasswordAnswer> {
-    if (this.credential) await this.select();
+  /** PWD_AUTH, once, since a wrong password counts. Only `PasswordAuth` calls this. */
+  async passwordAuth(password: Uint8Array): Promise<TagAnswer> {
     const answer = await this.exchange(concatBytes([COMMAND.passwordAuth], password));
-    if (answer.kind === 'data' && answer.bytes.length === 2) {
-      this.credential = { password, pack: answer.bytes };
-      return { pack: answer.bytes };
-    }
-    if (isRefusal(answer)) {
-      await this.#confirmRefusal(answer);
-      return { nak: answer.code };
-    }
-    this.#forget();
-    throw new NtagError(
-      'TAG_LOST',
-      "The tag's answer to the password was lost. It was not sent again, since a wrong one may have counted.",
-    );
+    if (isPack(answer)) this.authenticated = true;
+    else this.#noteDeselected();
+    return answer;
   }
 
   /** One command, once. */
   async exchange(command: Uint8Array): Promise<TagAnswer> {
     if (!this.#selected) await this.select();
-    const answer = await this.reader.exchange(command);
-    if (answer.kind === 'nak' || answer.kind === 'silence') this.#forget();
+    const answer = await this.radio.exchange(command);
+    if (answer.kind === 'silence') this.silences++;
+    if (answer.kind === 'nak' || answer.kind === 'silence') this.#noteDeselected();
     return answer;
   }
 
+  /** Throws `TAG_LOST` if the tag has left. */
   async select(): Promise<void> {
-    this.#forget();
-    for (let tries = 0; tries < TRIES && !this.#selected; tries++)
-      this.#selected = await this.reader.select(this.uid);
-    if (!this.#selected) throw tagLost();
+    this.#noteDeselected();
+    for (let tries = 0; tries < TRIES; tries++) {
+      if (await this.radio.select(this.uid)) return this.noteSelected();
+      this.silences++;
+    }
+    throw tagLost();
   }
 
-  /** For commands that are safe to repeat. With `mayIgnore`, silence from a tag that is there is a refusal. */
-  async #ask(
-    command: number[],
-    expected: number | 'ack',
-    { mayIgnore = false } = {},
-  ): Promise<Uint8Array | undefined> {
-    const authenticated = this.credential !== undefined;
+  /** Brings the tag to the ACTIVE state, the one in which the datasheet has it take PWD_AUTH (8.4.4). */
+  async activate(): Promise<void> {
+    if (!this.#selected || this.authenticated) await this.select();
+  }
+
+  /** For commands that are safe to repeat. */
+  async #ask(command: number[], expected: number | 'ack'): Promise<Uint8Array | undefined> {
+    const wasAuthenticated = this.authenticated;
     let silences = 0;
+    let reason: string | undefined;
     for (let tries = 0; tries < TRIES; tries++) {
-      const answer = await this.exchange(Uint8Array.from(command));
+      let answer = await this.exchange(Uint8Array.from(command));
+      if (expected === 'ack' && answer.kind === 'garbled' && !this.reader.writeAck)
+        answer = await this.#inferAck();
       if (answer.kind === 'data' && answer.bytes.length === expected) return answer.bytes;
       if (answer.kind === 'ack' && expected === 'ack') return new Uint8Array();
       // The try before may have been torn, and have left settings under which the tag refuses this one.
       if (isRefusal(answer) && expected === 'ack' && tries > 0) break;
       if (isRefusal(answer)) {
-        await this.#confirmRefusal(answer);
+        // A reader that hides the NAK's code may report a tag that is leaving in the same way.
+        if (answer.code === undefined) await this.select();
         return undefined;
       }
+      if ('reason' in answer) reason = answer.reason;
       // Going on would take the password a second time.
-      if (authenticated && !this.credential) break;
+      if (wasAuthenticated && !this.authenticated) break;
       if (answer.kind === 'silence') silences++;
     }
-    if (!mayIgnore || silences < TRIES) throw tagLost();
-    await this.select();
-    return undefined;
+    throw new Unanswered(silences === TRIES, reason);
   }
 
-  /** A reader that hides the NAK's code may report a tag that is leaving in the same way. */
-  async #confirmRefusal({ code }: { code?: number }): Promise<void> {
-    if (code === undefined) await this.select();
+  /** For a reader that cannot tell an ACK from a NAK: only after an ACK does the tag still answer. */
+  async #inferAck(): Promise<TagAnswer> {
+    const answer = await this.exchange(Uint8Array.of(COMMAND.read, 0));
+    return answer.kind === 'data' || isRefusal(answer) ? { kind: 'ack' } : answer;
   }
 
-  #forget(): void {
-    this.#selected = false;
-    this.credential = undefined;
+  /** Takes silence from a tag that is still there for a refusal. */
+  async #unlessIgnored(answer: Promise<Uint8Array | undefined>): Promise<Uint8Array | undefined> {
+    try {
+      return await answer;
+    } catch (error) {
+      if (!(error instanceof Unanswered && error.wasIgnored)) throw error;
+      await this.select();
+      return undefined;
+    }
+  }
+
+  #noteDeselected(): void {
+    this.#selected = this.authenticated = false;
   }
 }
 
-function isRefusal(answer: TagAnswer): answer is TagAnswer & { kind: 'nak' } {
-  return answer.kind === 'nak' && !ACCIDENTAL_NAKS.includes(answer.code ?? 0);
+/** A NAK for a damaged frame or a failed EEPROM write is none: the tag had nothing against the command. */
+export function isRefusal(answer: TagAnswer): answer is TagAnswer & { kind: 'nak' } {
+  return answer.kind === 'nak' && answer.code !== NAK.crcError && answer.code !== NAK.writeError;
+}
+
+export function isPack(answer: TagAnswer): answer is TagAnswer & { kind: 'data' } {
+  return answer.kind === 'data' && answer.bytes.length === PACK_SIZE;
 }

@@ -1,76 +1,63 @@
-import { toHex } from '../base/bytes.js';
 import type { TagConfig } from '../api/tag.js';
+import { toHex } from '../base/bytes.js';
+import { lastUserPageBySize } from '../ntag/card-family.js';
 import { CC_PAGE, chipByVersion, FIRST_DYNAMIC_PAGE, FIRST_USER_PAGE, type Chip } from '../ntag/chips.js';
-import { decodeConfig } from '../ntag/config.js';
+import { decodeConfig, mirroredAddresses } from '../ntag/config.js';
 import { areaEnd } from '../ntag/content.js';
 import { MAX_PAGES, MemoryImage, pageOf, range, UnreadPages } from '../ntag/image.js';
-import { isMetBy, type Credential } from '../ntag/keys.js';
-import { mirrorRange } from '../ntag/mirror.js';
-import { lastUserPageBySize } from '../ntag/card-family.js';
 import type { TagView } from '../ntag/plans/plan.js';
-import type { Card, Reader, ReaderInfo } from '../readers/reader.js';
 import { tagLost } from '../station/tap.js';
-import { TagCommands } from './tag-commands.js';
-import type { TapState } from './tap-state.js';
 import { PageReader } from './page-reader.js';
+import type { PasswordAuth } from './password-auth.js';
+import type { TagCommands } from './tag-commands.js';
+import type { TapState } from './tap-state.js';
 
 /** A clone that answers at every address wraps around somewhere, so only the smallest size is safe. */
 const BOTTOMLESS_PAGES = 16;
+/** Far enough to hold the message's length on every chip as delivered. */
+const LAST_HEADER_PAGE = 6;
 
-/** One arrival's or one command's dealings with a tag: what it is, and what has been read of it so far. */
+/** One arrival's or one command's dealings with a tag: what it is, and the pages that have been read so far. */
 export class TagSession {
   readonly chip: Chip | undefined;
   readonly pages: PageReader;
   image = new MemoryImage();
-  /** Tried once, if the tag refuses something although we could not see that it is protected. */
-  unlockOnRefusal: (() => Promise<unknown>) | undefined;
-  /** The password that the tag has stored at our asking, if any. */
-  passwordWritten: Uint8Array | undefined;
-  #refused = new Set<number>();
+  /** A page that the tag has refused. It refuses all that follow, too. */
+  #refusedPage = Infinity;
   #size: number | undefined;
 
-  private constructor(
+  /** `version` is the tag's answer to GET_VERSION. */
+  constructor(
     readonly commands: TagCommands,
-    readonly version: string | null,
-    readonly reader: ReaderInfo,
+    readonly auth: PasswordAuth,
     readonly tapState: TapState,
+    readonly version: string | null,
   ) {
     this.chip = chipByVersion(version);
-    this.pages = new PageReader(commands, this.chip && reader.maxReadPages);
-  }
-
-  /** The reader must have the card selected. It is identified every time, since UIDs can be cloned. */
-  static async open(reader: Reader, info: ReaderInfo, card: Card, tapState: TapState): Promise<TagSession> {
-    const commands = new TagCommands(reader, card.uid);
-    const version = info.passThrough ? await commands.version() : undefined;
-    if (!version && tapState.toldVersion) throw tagLost();
-    tapState.toldVersion = version !== undefined;
-    return new TagSession(commands, version ? toHex(version) : null, info, tapState);
+    this.pages = new PageReader(commands, this.chip !== undefined);
   }
 
   get uid(): string {
     return toHex(this.commands.uid);
   }
 
-  get credential(): Credential | undefined {
-    return this.commands.credential;
+  /**
+   * Call before writing these pages. The chip may be known only from earlier in the tap, and a clone with its UID
+   * may have taken its place since. Pages 4 to 15 are user memory on every chip; any other may lock one.
+   */
+  async confirmChip(pages: number[]): Promise<void> {
+    if (pages.some((page) => page < FIRST_USER_PAGE || page >= FIRST_DYNAMIC_PAGE))
+      await this.#askChipAgain();
   }
 
-  hasAccepted(credential: Credential): boolean {
-    return isMetBy(credential, this.credential);
+  async #askChipAgain(): Promise<void> {
+    if (this.chip && (await this.tapState.askVersion()) !== this.version) throw tagLost();
   }
 
-  /** Call with undefined as a write of PWD goes out, and with the password once the tag has stored it. */
-  notePassword(password: Uint8Array | undefined): void {
-    this.passwordWritten = password;
-    this.tapState.passwordInDoubt = password === undefined;
-    this.tapState.credential = undefined;
-  }
-
-  /** After anything that changes what a read would give. */
+  /** Call after anything that changes what a read would give. */
   forgetPages(): void {
     this.image = new MemoryImage();
-    this.#refused = new Set();
+    this.#refusedPage = Infinity;
   }
 
   /** Reads these pages into the image, unless they are there. False if the tag refuses any. */
@@ -78,33 +65,36 @@ export class TagSession {
     const missing = range(first, last).filter((page) => !this.image.has(page));
     const [from, to] = [missing[0], missing.at(-1)];
     if (from === undefined || to === undefined) return true;
-    if ([...this.#refused].some((page) => page <= to)) return false;
+    if (to >= this.#refusedPage && !this.commands.authenticated) return false;
 
     let bytes = await this.pages.read(from, to);
-    if (!bytes && (await this.#mayBeProtected(to)) && (await this.unlockAfterRefusal()))
+    if (!bytes && (await this.#mayBeProtected(to)) && (await this.auth.unlock()))
       bytes = await this.pages.read(from, to);
     if (bytes) this.image.set(from, this.tapState.reveal(from, bytes));
-    // Pages are refused from some page on, so the last of these surely is.
-    else this.#refused.add(to);
+    else this.#refusedPage = Math.min(this.#refusedPage, to);
     return bytes !== undefined;
+  }
+
+  /** Reads from `first` to the message's length, and at one go to its end if this tap has shown where that is. */
+  async loadMessage(first: number): Promise<void> {
+    const last = Math.max(this.tapState.lastMessagePage, LAST_HEADER_PAGE);
+    if (!(await this.load(first, last))) await this.load(first, LAST_HEADER_PAGE);
+  }
+
+  /** Reads as many of the first `count` pages as the tag allows. */
+  async loadReadable(count: number): Promise<void> {
+    if (!(await this.load(0, count - 1))) await this.load(0, (await this.pages.countReadable(count)) - 1);
   }
 
   /** An unknown chip also refuses pages that it lacks, and that is no reason to send it a password. */
   async #mayBeProtected(page: number): Promise<boolean> {
-    if (!this.unlockOnRefusal) return false;
+    if (!this.auth.canUnlock) return false;
     return this.chip !== undefined || page < FIRST_DYNAMIC_PAGE || page <= (await this.#lastClaimedPage());
   }
 
   async #lastClaimedPage(): Promise<number> {
     const claimed = (await this.load(CC_PAGE, CC_PAGE)) ? pageOf(areaEnd(this.image.page(CC_PAGE)) - 1) : 0;
     return Math.min(Math.max(claimed, FIRST_USER_PAGE), MAX_PAGES - 1);
-  }
-
-  async unlockAfterRefusal(): Promise<boolean> {
-    const unlock = this.unlockOnRefusal;
-    this.unlockOnRefusal = undefined;
-    await unlock?.();
-    return unlock !== undefined;
   }
 
   /** Runs pure code over the image, fetching the pages that it asks for and no others. */
@@ -140,7 +130,7 @@ export class TagSession {
     return this.chip && pages && decodeConfig(this.chip, pages);
   }
 
-  /** An unknown chip is measured, since its capability container may claim more than it has. */
+  /** In pages. An unknown chip is measured, since its capability container may claim more than it has. */
   async size(): Promise<number> {
     this.#size ??= this.chip?.pages ?? (await this.#measure());
     return this.#size;
@@ -148,36 +138,33 @@ export class TagSession {
 
   async #measure(): Promise<number> {
     // A refusal here lets a key unlock the tag, so that protected pages are counted too.
-    if (this.unlockOnRefusal) {
+    if (this.auth.canUnlock) {
       const page = await this.#lastClaimedPage();
       await this.load(page, page);
     }
-    const accepted = this.credential;
-    const pages = await this.pages.countReadable(MAX_PAGES, accepted && (() => this.#resume(accepted)));
+    const pages = await this.pages.countReadable(MAX_PAGES, () => this.auth.renew());
     return pages === MAX_PAGES ? BOTTOMLESS_PAGES : pages;
   }
 
-  /** Each NAK ends the authentication; a password that the tag has just accepted costs it nothing. */
-  async #resume({ password }: Credential): Promise<void> {
-    if (!('pack' in (await this.commands.offerPassword(password)))) throw new UnreadPages(0, MAX_PAGES - 1);
-  }
-
-  /** What a planner needs. `baseline` is the configuration from before an interrupted change. */
-  async view(baseline?: Uint8Array): Promise<TagView> {
+  /** What a planner needs. */
+  async view(): Promise<TagView> {
     const { chip } = this;
     const lastUserPage = chip?.lastUserPage ?? lastUserPageBySize(await this.size());
     const config = await this.configPages();
-    const mirror = chip && config ? mirrorRange(chip, decodeConfig(chip, config).mirror) : [];
-    const mirrored = new Set([...mirror, ...this.tapState.mirrored]);
-    const { image, credential } = this;
+    if (chip && !config) {
+      // A smaller chip refuses these pages too. Under read protection, only reading tells which pages are open.
+      await this.#askChipAgain();
+      await this.loadReadable(chip.cfg0);
+    }
+    const mirrored = new Set([...mirroredAddresses(chip, config), ...this.tapState.mirrored]);
     return {
       chip,
       lastUserPage,
-      image,
+      image: this.image,
       config,
-      baseline: config && (baseline ?? config),
+      baseline: config,
       mirrored,
-      credential,
+      credential: this.auth.assumed,
     };
   }
 }

@@ -1,4 +1,7 @@
 import assert from 'node:assert/strict';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { validateCommand } from '#daemon/api/validate.js';
 import { silentLog } from '#daemon/base/log.js';
 import { Pn532Reader } from '#daemon/readers/pn532/reader.js';
@@ -40,9 +43,39 @@ export const passwordsSent = (tag) =>
   tag.commands.filter((hex) => hex.startsWith('1B')).map((hex) => hex.slice(2, 10));
 export const pagesWritten = (tag) => tag.writes.map(({ page }) => page);
 
+/** Call in a `describe`: each test gets a data directory, whose ledger `open` loads as a restart would. */
+export function ledgerFolder() {
+  const folder = { open: () => AttemptLedger.open(folder.path, silentLog) };
+  beforeEach(async () => {
+    folder.path = await mkdtemp(join(tmpdir(), 'attempts-'));
+    folder.file = join(folder.path, 'attempts.json');
+  });
+  afterEach(() => rm(folder.path, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Virtual time stands still while a ledger is written to the real disk. */
+class DiskAwareClock extends VirtualClock {
+  #saving;
+
+  watch(ledger) {
+    ledger.save = () => (this.#saving = AttemptLedger.prototype.save.call(ledger));
+  }
+
+  async until(check, limit) {
+    for (;;) {
+      const { value } = await super.until(() => (this.#saving || check()) && { value: check() }, limit);
+      if (value) return value;
+      const saving = this.#saving;
+      await saving;
+      if (this.#saving === saving) this.#saving = undefined;
+    }
+  }
+}
+
 /** A station with the real PN532 driver on a simulated reader, in virtual time. */
 export class Rig {
-  clock = new VirtualClock();
+  clock = new DiskAwareClock();
   field = new SimField();
   pn532 = new SimPn532(this.field, { clock: this.clock });
   events = [];
@@ -53,6 +86,7 @@ export class Rig {
     const rig = new Rig();
     const { clock } = rig;
     before?.(rig);
+    if (attempts) clock.watch(attempts);
     rig.station = stationWithDrivers({
       bridge: 'hall',
       name: 'door',
@@ -111,6 +145,13 @@ export class Rig {
     const result = await this.send(command);
     assert.equal(result.ok, true, JSON.stringify(result.error));
     return result.data;
+  }
+
+  /** The warnings of a command that succeeds, as one text. */
+  async warnings(command) {
+    const result = await this.send(command);
+    assert.equal(result.ok, true, JSON.stringify(result.error));
+    return result.warnings?.join('\n') ?? '';
   }
 
   async refused(command, code) {

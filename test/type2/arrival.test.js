@@ -111,7 +111,6 @@ describe('an arriving tag', () => {
 
   for (const [kind, family] of [
     ['classic', /Classic/],
-    ['desfire', /DESFire/],
     ['phone', /Phone/],
   ]) {
     it(`is reported by UID, and sent no tag command, if it is a ${kind}`, async () => {

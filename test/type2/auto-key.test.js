@@ -1,13 +1,15 @@
 import assert from 'node:assert/strict';
 import { silentLog } from '#daemon/base/log.js';
 import { AttemptLedger } from '#daemon/store/attempts.js';
-import { newTag, passwordsSent, Rig, UID, withPassword } from '../support/station.js';
+import { ledgerFolder, newTag, passwordsSent, Rig, UID, withPassword } from '../support/station.js';
 
 const keys = { guest: { password: '11223344', pack: 'AABB' } };
 const start = (options) => Rig.start({ keys, autoKey: 'guest', ...options });
 const guarded = (settings) => withPassword(newTag(), 'NTAG213', { access: '98', ...settings });
 
 describe('autoKey', () => {
+  const folder = ledgerFolder();
+
   it('unlocks the content and the counter at every tap, and no command', async () => {
     const tag = guarded();
     const rig = await start();
@@ -32,7 +34,7 @@ describe('autoKey', () => {
     assert.equal((await rig.retap(tag)).authenticated, true);
   });
 
-  it('has spent its attempt if the answer was lost', async () => {
+  it('has spent its attempt if the very first answer was lost', async () => {
     const tag = guarded();
     const rig = await start();
     rig.field.faults.inject({ fault: 'dropAnswer', match: ([code]) => code === 0x1b });
@@ -41,6 +43,41 @@ describe('autoKey', () => {
     assert.equal(passwordsSent(tag).length, 1);
     await rig.data({ op: 'auth', key: 'guest' });
     assert.equal((await rig.retap(tag)).authenticated, true);
+  });
+
+  it('survives a short tap on a tag that has accepted it, across a restart, and not two in a row', async () => {
+    const tag = guarded();
+    await (await start({ attempts: await folder.open() })).place(tag);
+    const rig = await start({ attempts: await folder.open() });
+    const shortTap = async () => {
+      await rig.lift();
+      rig.field.faults.inject({ fault: 'cutAfter', match: ([code]) => code === 0x1b });
+      assert.equal((await rig.place(tag)).ndefError.code, 'TAG_LOST');
+    };
+    for (let round = 0; round < 2; round++) {
+      await shortTap();
+      assert.equal((await rig.retap(tag)).authenticated, true);
+    }
+    await shortTap();
+    await shortTap();
+    assert.equal((await rig.retap(tag)).authenticated, false);
+  });
+
+  it('survives any number of short taps on a tag that shows no limit', async () => {
+    const tag = guarded({ access: '00' });
+    const rig = await start();
+    for (let taps = 0; taps < 3; taps++) {
+      rig.field.faults.inject({ fault: 'cutAfter', match: ([code]) => code === 0x1b });
+      assert.equal((await rig.retap(tag)).authenticated, false);
+    }
+    assert.equal((await rig.retap(tag)).authenticated, true);
+  });
+
+  it('is not tried on a new tag while its attempt cannot be saved', async () => {
+    const tag = guarded();
+    const attempts = await AttemptLedger.open(import.meta.filename, silentLog);
+    assert.equal((await (await start({ attempts })).place(tag)).authenticated, false);
+    assert.deepEqual(passwordsSent(tag), []);
   });
 
   it('keeps its attempt if the tag left before the password was sent', async () => {

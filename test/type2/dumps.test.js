@@ -92,6 +92,54 @@ describe('restore', () => {
     assert.deepEqual((await rig.data({ op: 'read' })).records, [text('A')]);
   });
 
+  describe('of a tag with a mirror', () => {
+    async function original() {
+      const tag = newTag('NTAG213', { uid: OTHER, counter: 41 });
+      const rig = await rigWith(tag);
+      await rig.data({ op: 'write', mirror: true, records: [text('{uid}x{counter}')] });
+      await rig.lift();
+      return dumpOf(tag);
+    }
+
+    for (const chip of ['NTAG213', 'NTAG215']) {
+      it(`gives an ${chip} its own UID and a counter that counts`, async () => {
+        const tag = newTag(chip);
+        const rig = await rigWith(tag);
+        await rig.data({ op: 'restore', dump: await original() });
+        for (const count of [1, 2])
+          assert.deepEqual((await rig.retap(tag)).ndef, [text(`${UID}x00000${count}`)]);
+      });
+    }
+
+    it("leaves zeros and a warning, not the original's UID, where the mirror cannot be switched on", async () => {
+      const tag = newTag().poke(0x2a, '40000000');
+      const rig = await rigWith(tag);
+      assert.match(await rig.warnings({ op: 'restore', dump: await original() }), /zeros stand in its place/);
+      assert.deepEqual((await rig.retap(tag)).ndef, [text('00000000000000x000000')]);
+    });
+  });
+
+  for (const [from, to, start, capacity] of [
+    ['NTAG213', 'NTAG215', '', 492],
+    ['NTAG212', 'NTAG213', '0103A00C34', 137],
+  ]) {
+    it(`does not plant an ${from}'s lock control TLV on an ${to}`, async () => {
+      const [dump, tag] = [await dumpOf(newTag(from).poke(5, TEXT_A.slice(8))), newTag(to)];
+      const rig = await rigWith(tag);
+      await rig.data({ op: 'restore', dump });
+      assert.equal(tag.peek(4, 4), (start + TEXT_A.slice(10)).padEnd(32, '0'));
+      assert.deepEqual((await rig.retap(tag)).ndef, [text('A')]);
+      assert.equal((await rig.data({ op: 'write', records: [] })).capacity, capacity);
+    });
+  }
+
+  it('names the pages that the dump lacks', async () => {
+    const dump = await dumpOf(
+      withPassword(newTag().poke(4, TEXT_A), 'NTAG213', { auth0: '10', access: '80' }),
+    );
+    assert.match(await (await rigWith(newTag())).warnings({ op: 'restore', dump }), /lacks pages 16 to 39/);
+  });
+
   it('refuses a larger chip’s dump, and one that lacks part of its message', async () => {
     const [large, small] = [await dumpOf(newTag('NTAG215')), await dumpOf(source())];
     const tag = newTag();

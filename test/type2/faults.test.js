@@ -50,7 +50,25 @@ describe('a tag at the edge of the field', () => {
   it('is not taken for an older chip when it stops answering GET_VERSION', async () => {
     const rig = await rigWith(newTag());
     rig.field.faults.choose = ([code]) => (code === GET_VERSION ? { fault: 'dropCommand' } : undefined);
-    await rig.refused({ op: 'info' }, 'TAG_LOST');
+    await rig.refused({ op: 'configure', counter: true }, 'TAG_LOST');
+  });
+
+  it('is not taken for an older chip when it misses three GET_VERSIONs on its way in', async () => {
+    const rig = await Rig.start();
+    let lost = 0;
+    rig.field.faults.choose = ([code]) =>
+      code === GET_VERSION && lost++ < 3 ? { fault: 'dropCommand' } : undefined;
+    assert.equal((await rig.place(newTag())).chip, 'NTAG213');
+  });
+
+  it('names the factory password when a torn CFG0 has closed it', async () => {
+    const rig = await rigWith(newTag().poke(CFG0, '00000000'));
+    assert.match(
+      (await rig.refused({ op: 'write', records: [text('a')] }, 'AUTH_REQUIRED')).message,
+      /FFFFFFFF/,
+    );
+    await rig.data({ op: 'unprotect', password: 'FFFFFFFF' });
+    await rig.data({ op: 'write', records: [text('a')] });
   });
 
   it('does not hide a short tap that follows when it is pulled away in mid-read', async () => {

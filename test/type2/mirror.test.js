@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { newTag, pagesWritten, rigWith, text, TIMINGS, UID, url } from '../support/station.js';
+import { newTag, pagesWritten, Rig, rigWith, text, TIMINGS, UID, url } from '../support/station.js';
 
 const nxp = (value) => [url(`http://www.nxp.com/index.html?m=${value}`)];
 const mirrored = (placeholder) => ({ op: 'write', mirror: true, records: nxp(placeholder) });
@@ -82,7 +82,7 @@ describe('the mirror', () => {
     await rig.data(mirrored('{uid}'));
   });
 
-  it('keeps a byte spare after a counter at the very end', async () => {
+  it('keeps a byte spare at the very end of an NTAG213', async () => {
     const rig = await rigWith(newTag());
     const write = (padding, placeholder) => ({
       op: 'write',
@@ -91,7 +91,54 @@ describe('the mirror', () => {
     });
     await rig.refused(write(124, '{counter}'), 'TOO_LARGE');
     await rig.data(write(123, '{counter}'));
-    assert.equal((await rig.data(write(116, '{uid}'))).bytes, 137);
+    await rig.refused(write(116, '{uid}'), 'TOO_LARGE');
+    assert.equal((await rig.data(write(115, '{uid}'))).bytes, 136);
+  });
+
+  it('starts a byte earlier on an NTAG213 than on an NTAG213F, by table 13 of its datasheet', async () => {
+    const rig = await rigWith(newTag());
+    await rig.refused({ op: 'configure', mirror: { mode: 'uid', page: 0x24, byte: 2 } }, 'BAD_REQUEST');
+    await rig.data({ op: 'configure', mirror: { mode: 'uid', page: 0x24, byte: 1 } });
+  });
+
+  it('of the counter switches the counter on, and says when it cannot count', async () => {
+    const tag = newTag();
+    const rig = await rigWith(tag);
+    await rig.data({ op: 'write', records: [text('000000')] });
+    const command = { op: 'configure', mirror: { mode: 'counter', page: 7, byte: 2 } };
+    await rig.refused({ ...command, counter: false }, 'BAD_REQUEST');
+    assert.match(await rig.warnings(command), /switched on too/);
+    assert.deepEqual((await rig.retap(tag)).ndef, [text('000001')]);
+    assert.match(await rig.warnings({ op: 'configure', counter: false }), /counter, which is off/);
+    await rig.data({ op: 'configure', counter: true, counterProtected: true });
+    assert.match(await rig.warnings(mirrored('{counter}')), /a phone never sees it count/);
+  });
+
+  for (const lock of [{ readOnly: true }, { pages: [8] }]) {
+    it(`needs confirm to change what is behind the lock ${JSON.stringify(lock)}, by any op`, async () => {
+      const tag = newTag();
+      const rig = await rigWith(tag);
+      await rig.data({ op: 'write', records: nxp('plain') });
+      await rig.data({ op: 'lock', confirm: true, ...lock });
+      const command = { op: 'configure', mirror: { mode: 'uid', page: 7 } };
+      for (const each of [
+        command,
+        { op: 'writePages', page: 0x29, hex: '440007FF' },
+        { op: 'raw', hex: 'A229440007FF' },
+      ])
+        await rig.refused(each, 'CONFIRM_REQUIRED');
+      await rig.data({ op: 'configure', counter: true });
+      await rig.data({ ...command, confirm: true });
+      await rig.refused({ op: 'configure', mirror: { mode: 'off' } }, 'CONFIRM_REQUIRED');
+    });
+  }
+
+  it('cannot be a signed link, which waits for a tag all the same', async () => {
+    const tag = newTag();
+    const rig = await Rig.start();
+    const waiting = rig.submit(mirrored('x&{sun}'));
+    await rig.place(tag);
+    assert.deepEqual([(await rig.clock.run(waiting)).error.code, tag.writes], ['UNSUPPORTED', []]);
   });
 
   // NTAG213F datasheet, tables 12, 15 and 18.

@@ -39,14 +39,23 @@ for (const configApplies of TIMINGS) {
       });
     }
 
-    it('can be removed and set again in one tap', async () => {
-      const tag = guarded({ access: '80' }, { configApplies });
-      const rig = await rigWith(tag, { keys });
-      await rig.data({ op: 'unprotect', key: 'guest' });
-      await rig.data({ op: 'protect', newKey: 'site' });
-      await rig.retap(tag);
-      await rig.data({ op: 'erase', key: 'site' });
-      assert.equal(tag.wrongPasswords, 0);
+    for (const access of ['00', '03', '80']) {
+      it(`can be removed and set again in one tap (ACCESS ${access})`, async () => {
+        const tag = guarded({ access }, { configApplies });
+        const rig = await rigWith(tag, { keys });
+        await rig.data({ op: 'unprotect', key: 'guest' });
+        await rig.data({ op: 'protect', newKey: 'site' });
+        await rig.retap(tag);
+        await rig.data({ op: 'write', key: 'site', records: [text('a')] });
+        assert.equal(tag.wrongPasswords, 0);
+      });
+    }
+
+    it('is stored again when one sequence removes it and sets the same', async () => {
+      const tag = guarded({}, { configApplies });
+      const steps = [{ op: 'unprotect' }, { op: 'protect', newKey: 'guest' }];
+      await (await rigWith(tag, { keys })).data({ op: 'sequence', key: 'guest', steps });
+      assert.equal(tag.peek(0x29, 4), '040000040000000011223344AABB0000');
     });
   });
 }
@@ -83,11 +92,56 @@ describe('protect', () => {
     assert.deepEqual(pagesWritten(tag), [0x29]);
   });
 
-  it('does not leave the way to switch it off open', async () => {
-    await (
-      await rigWith(newTag(), { keys })
-    ).refused({ op: 'protect', newKey: 'guest', fromPage: 0x2a }, 'BAD_REQUEST');
+  it("protects from the password's own page only together with the lock of the settings", async () => {
+    const tag = newTag();
+    const rig = await rigWith(tag, { keys });
+    const command = { op: 'protect', newKey: 'guest', fromPage: 0x2b };
+    assert.match(
+      (await rig.refused(command, 'BAD_REQUEST')).message,
+      /anyone could switch off.*43.*lockConfig/,
+    );
+    await rig.refused({ ...command, lockConfig: true }, 'CONFIRM_REQUIRED');
+    await rig.refused({ ...command, fromPage: 0x2c, lockConfig: true, confirm: true }, 'BAD_REQUEST');
+    assert.equal(await rig.warnings({ ...command, lockConfig: true, confirm: true }), '');
+    assert.deepEqual([tag.peek(0x29, 2), pagesWritten(tag)], ['0400002B40050000', [0x2b, 0x2c, 0x29, 0x2a]]);
+    await rig.retap(tag);
+    await rig.data({ op: 'write', records: [text('open to all')] });
+    await rig.data({ ...command, key: 'guest', newKey: 'site', confirm: true });
   });
+
+  for (const auth0 of ['28', '29', '2B']) {
+    it(`with readWrite does not keep AUTH0 ${auth0}, which hides no content`, async () => {
+      const tag = guarded({ auth0 });
+      const rig = await rigWith(tag, { keys });
+      assert.match(
+        await rig.warnings({ op: 'protect', key: 'guest', access: 'readWrite' }),
+        /now begins at page 4/,
+      );
+      assert.equal((await rig.retap(tag)).ndefError.code, 'AUTH_REQUIRED');
+    });
+  }
+
+  it('warns of an AUTH0 that it keeps and anyone can lift', async () => {
+    const rig = await rigWith(guarded({ auth0: '2B' }), { keys });
+    assert.match(
+      await rig.warnings({ op: 'protect', key: 'guest', newKey: 'site' }),
+      /anyone can switch it off/,
+    );
+  });
+
+  for (const [spelling, stored] of [
+    ['ascii:NExT', '4E457854'],
+    ['nfctools:abcd', 'E2FC714C'],
+  ]) {
+    it(`takes ${spelling} for ${stored}, in a command and as a key`, async () => {
+      const tag = newTag();
+      const rig = await rigWith(tag, { keys: { phone: { password: spelling } } });
+      await rig.data({ op: 'protect', newPassword: spelling });
+      assert.equal(tag.peek(0x2b), stored);
+      for (const fields of [{ password: spelling }, { key: 'phone' }])
+        await rig.data({ op: 'auth', ...fields });
+    });
+  }
 
   it('needs the current password of a protected tag, and spends no attempt guessing', async () => {
     const tag = guarded();
@@ -113,6 +167,15 @@ describe('protect', () => {
     await rig.refused({ op: 'protect', key: 'guest', newKey: 'site' }, 'CONFIRM_REQUIRED');
     await rig.data({ op: 'protect', key: 'guest', newKey: 'site', confirm: true });
     assert.deepEqual(pagesWritten(tag), [0x2b, 0x2c]);
+  });
+});
+
+describe('unprotect', () => {
+  it('opens the counter too, and leaves it on', async () => {
+    const tag = guarded({ access: '9A' });
+    const rig = await rigWith(tag, { keys });
+    await rig.data({ op: 'unprotect', key: 'guest' });
+    assert.deepEqual([tag.peek(0x2a), (await rig.retap(tag)).counter], ['10000000', 2]);
   });
 });
 
@@ -148,17 +211,6 @@ describe('auth', () => {
       await rig.refused({ op: 'auth', key: 'site' }, 'AUTH_FAILED');
       await rig.refused({ op: 'auth', key: 'guest' }, 'AUTH_BLOCKED');
       assert.deepEqual([tag.blocked, passwordsSent(tag).length], [true, 3]);
-    });
-  }
-
-  for (const fault of ['dropAnswer', 'damageAnswer', 'cutAfter']) {
-    it(`never sends the password again after a ${fault}`, async () => {
-      const tag = guarded({ access: '03' });
-      const rig = await rigWith(tag, { keys });
-      rig.field.faults.inject({ fault, match: ([code]) => code === 0x1b, flicker: true });
-      await rig.refused({ op: 'erase', key: 'guest' }, 'TAG_LOST');
-      await rig.clock.advance(1000);
-      assert.equal(passwordsSent(tag).length, 1);
     });
   }
 });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { garbles } from '#daemon/sim/index.js';
+import { tear } from '#daemon/sim/tag/tears.js';
 import { newTag, passwordsSent, rigWith, text, withPassword } from '../support/station.js';
 
 const [OLD, NEW] = ['11223344', '55667788'];
@@ -35,6 +35,71 @@ describe('a command that is sent again', () => {
     });
   }
 
+  it('finishes a sequence whose steps have new ids, and their fields in another order', async () => {
+    const tag = guarded('01');
+    const rig = await rigWith(tag);
+    const records = [text('some words')];
+    const first = [
+      { id: 'a1', op: 'protect', newPassword: NEW },
+      { id: 'a2', op: 'write', records },
+    ];
+    const second = [
+      { newPassword: NEW, op: 'protect', id: 'b1' },
+      { records, op: 'write', id: 'b2' },
+    ];
+    await interrupt(
+      rig,
+      { op: 'sequence', password: OLD, steps: first },
+      { fault: 'cutAfter', match: writeTo(7) },
+    );
+    await rig.retap(tag);
+    await rig.data({ op: 'sequence', password: OLD, steps: second });
+    assert.equal(tag.wrongPasswords, 0);
+  });
+
+  const writeAndLock = (records) => ({
+    op: 'sequence',
+    confirm: true,
+    steps: [
+      { op: 'write', records },
+      { op: 'lock', readOnly: true },
+    ],
+  });
+
+  it('locks a tag that was only marked read-only, after a restart too, if it holds that message', async () => {
+    const tag = newTag();
+    await interrupt(await rigWith(tag), writeAndLock([text('a')]), {
+      fault: 'cutBefore',
+      match: writeTo(0x28),
+    });
+    const rig = await rigWith(tag);
+    assert.match(await rig.warnings({ op: 'info' }), /only marked read-only/);
+    await rig.refused(writeAndLock([text('b')]), 'LOCKED');
+    await rig.refused({ op: 'write', records: [text('a')] }, 'LOCKED');
+    await rig.data(writeAndLock([text('a')]));
+    assert.deepEqual([tag.peek(2).slice(4), await rig.warnings({ op: 'info' })], ['FFFF', '']);
+  });
+
+  it('keeps the Home Assistant id that it made up for a tag that it has begun to lock', async () => {
+    const tag = newTag();
+    const rig = await rigWith(tag);
+    const command = writeAndLock([{ type: 'homeAssistant' }]);
+    await interrupt(rig, command, { fault: 'cutBefore', match: writeTo(0x28) });
+    const { ndef } = await rig.retap(tag);
+    assert.ok(ndef[0].url.endsWith((await rig.data(command)).results[0].data.tagId));
+  });
+
+  it('is lent nothing after ten minutes', async () => {
+    const tag = guarded('00');
+    const rig = await rigWith(tag);
+    const command = { op: 'protect', password: OLD, newPassword: NEW };
+    await interrupt(rig, command, { fault: 'cutAfter', at: 2, match: writeTo(0x29) });
+    await rig.lift();
+    await rig.clock.advance(10 * 60 * 1000 + 1);
+    await rig.place(tag);
+    await rig.refused(command, 'AUTH_FAILED');
+  });
+
   it('is lent no password unless it is the very same command', async () => {
     const tag = guarded('80');
     const rig = await rigWith(tag);
@@ -53,7 +118,7 @@ describe('a command that is sent again', () => {
       const tag = newTag();
       const rig = await rigWith(tag, { allow: [] });
       const command = { op: 'configure', strongModulation: false };
-      await interrupt(rig, command, { fault: 'cutDuring', garble: garbles.old, match: writeTo(0x29) });
+      await interrupt(rig, command, { fault: 'cutDuring', garble: tear('old'), match: writeTo(0x29) });
       await rig.retap(withPassword(tag, 'NTAG213', { access }));
       assert.equal((await rig.send(command)).ok, false);
       // The factory password is guessed only where the tag shows that it sets no limit.

@@ -18,8 +18,15 @@ describe('info', () => {
         mirror: { mode: 'off', page: 0, byte: 0 },
         ...{ protectFrom: null, access: 'write', attempts: 0, configLocked: false },
       },
-      ...{ lockedPages: [], readOnly: false, counter: null, originality: 'genuine' },
+      ...{ lockedPages: [], blockLockedPages: [], readOnly: false, counter: null, originality: 'genuine' },
     });
+  });
+
+  it('names the pages whose lock bits are frozen', async () => {
+    // BL 15-10 of the static bits, and BL 20-23 of the dynamic ones.
+    const rig = await rigWith(newTag().poke(2, 'F6480400').poke(0x28, '000002'));
+    const { blockLockedPages, lockedPages } = await rig.data({ op: 'info' });
+    assert.deepEqual([blockLockedPages, lockedPages], [[...pagesFrom(10, 15), ...pagesFrom(20, 23)], []]);
   });
 
   it('tells what it can of a read-protected tag', async () => {
@@ -52,6 +59,13 @@ describe('configure', () => {
       assert.equal((await rig.data({ op: 'configure', ...settings })).retap, false);
     });
   }
+
+  it('warns that FD must not float when sleep goes on, in a dry run too', async () => {
+    const rig = await rigWith(newTag('NTAG213F'));
+    for (const dryRun of [true, false])
+      assert.match(await rig.warnings({ op: 'configure', sleep: true, dryRun }), /FD pin must not float/);
+    assert.equal(await rig.warnings({ op: 'configure', sleep: false }), '');
+  });
 
   it('writes reserved bits as 0', async () => {
     const tag = newTag().poke(0x29, '0F0000FF');
@@ -165,6 +179,10 @@ describe('lock', () => {
   it('locks the settings', async () => {
     const tag = newTag();
     const rig = await rigWith(tag);
+    assert.match(
+      await rig.warnings(lock({ config: true, dryRun: true })),
+      /password open to anyone.*fromPage: 43/,
+    );
     assert.equal((await rig.data(lock({ config: true }))).retap, true);
     assert.equal(tag.peek(0x2a).slice(0, 2), '40');
     await rig.refused({ op: 'configure', counter: true }, 'LOCKED');

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { LAYOUTS, newTag, pagesWritten, rigWith, text, url } from '../support/station.js';
+import { LAYOUTS, newTag, pagesWritten, rigWith, text, url, withPassword } from '../support/station.js';
 
 /** A message of exactly so many bytes: a record's header takes 3, or 6 once its payload passes 255. */
 const messageOf = (bytes) => [
@@ -76,6 +76,46 @@ describe('write', () => {
     assert.equal((await write('b')).pagesWritten, 0);
   });
 
+  describe('over a longer message', () => {
+    /** Pages 4 to 12 hold a text that ends with the terminator in byte 1; bytes 2 and 3, and page 13, are someone else's. */
+    const withSecret = () =>
+      newTag('NTAG215')
+        .poke(4, `031FD1011B5402656E${'53'.repeat(24)}FEC0FF`)
+        .poke(13, 'CAFEF00D');
+    const command = { op: 'write', records: [text('A')] };
+
+    it("zeroes the old message's bytes, and no others", async () => {
+      const tag = withSecret();
+      assert.equal(await (await rigWith(tag)).warnings(command), '');
+      assert.equal(tag.peek(4, 10), `0308D101045402656E41FE${'00'.repeat(23)}C0FFCAFEF00D`);
+    });
+
+    for (const [what, close] of [
+      ['locked', (tag) => tag.poke(2, `${tag.peek(2).slice(0, 4)}001C`)],
+      ['write-protected', (tag) => withPassword(tag, 'NTAG215', { auth0: '0A' })],
+      ['read-protected', (tag) => withPassword(tag, 'NTAG215', { auth0: '0A', access: '80' })],
+    ]) {
+      it(`zeroes what it can, and names the pages that are ${what}`, async () => {
+        const tag = close(withSecret());
+        assert.match(await (await rigWith(tag)).warnings(command), /stays in pages 10 to 12/);
+        assert.equal(tag.peek(6, 5), `6E41FE${'00'.repeat(13)}53535353`);
+      });
+    }
+
+    for (const command of [
+      { op: 'format' },
+      { op: 'restore', dump: { format: 1, pages: newTag('NTAG210').pages() } },
+    ]) {
+      it(`so does ${command.op}`, async () => {
+        const tag = newTag('NTAG215');
+        const rig = await rigWith(tag);
+        await rig.data({ op: 'write', records: [text('S'.repeat(100))] });
+        await rig.data(command);
+        assert.deepEqual(tag.pages(), newTag('NTAG215').pages());
+      });
+    }
+  });
+
   it('keeps the blocks before the message, and steps over reserved bytes', async () => {
     // A NULL, a memory control TLV that reserves the four bytes of page 8, and a proprietary TLV.
     const tag = newTag('NTAG215').poke(4, '000203200404FD01770300FE').poke(8, 'CAFEF00D');
@@ -140,6 +180,12 @@ describe('format', () => {
     const rig = await rigWith(tag);
     await rig.data({ op: 'format' });
     assert.equal(tag.peek(4, 2), '0103A00C340300FE');
+  });
+
+  it("drops a smaller chip's lock control TLV", async () => {
+    const tag = newTag('NTAG215').poke(4, '0103A00C340308D101045402656E41FE');
+    await (await rigWith(tag)).data({ op: 'format' });
+    assert.deepEqual(tag.pages(), newTag('NTAG215').pages());
   });
 
   it('leaves a capability container alone that it cannot repair', async () => {

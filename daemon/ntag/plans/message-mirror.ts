@@ -7,26 +7,23 @@ import { decodeConfig } from '../config.js';
 import { needsPassword } from '../guard.js';
 import {
   lastMirrorStart,
-  MIRROR_LENGTH,
+  MIRROR_FILLER,
   MIRROR_OFF,
   mirrorAt,
   mirrorRange,
   mirrorsCounter,
 } from '../mirror.js';
 import type { PageWrite, TagView } from './plan.js';
-import { requireConfig, settingWrites } from './settings.js';
+import { requireConfig, settingWrites, withMirror } from './settings.js';
 
 /** `room` holds the addresses from the placeholder on. A mirrored counter is switched on too. */
 export function mirrorOnWrites(tag: TagView, mode: MirrorMode, room: number[]): PageWrite[] {
   const view = requireConfig(tag, 'A mirror');
   if (mirrorsCounter(mode)) requireFeature(view.chip, 'counter');
   const start = byteAt(room, 0);
-  const lastByte = MIRROR_LENGTH[mode] - 1;
+  const lastByte = MIRROR_FILLER[mode].length - 1;
   if (start > lastMirrorStart(view.chip, mode)) {
-    throw new NtagError(
-      'TOO_LARGE',
-      'The chip needs one spare byte after a mirrored counter. Shorten the message.',
-    );
+    throw new NtagError('TOO_LARGE', 'The chip needs one spare byte after the mirror. Shorten the message.');
   }
   if (room[lastByte] !== start + lastByte) {
     throw new NtagError(
@@ -34,10 +31,7 @@ export function mirrorOnWrites(tag: TagView, mode: MirrorMode, room: number[]): 
       'The mirror would cross bytes that the tag reserves. Move the placeholder.',
     );
   }
-  return settingWrites(view, {
-    mirror: mirrorAt(mode, start),
-    ...(mirrorsCounter(mode) && { counter: true }),
-  });
+  return settingWrites(view, withMirror(mirrorAt(mode, start)));
 }
 
 /** A mirror that cannot be switched off is left alone, unless it would show through the new content. */

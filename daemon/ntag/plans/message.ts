@@ -1,35 +1,36 @@
-import { byteAt, sameBytes, toHex } from '../../base/bytes.js';
-import { NtagError } from '../../base/errors.js';
 import type { NdefRecord } from '../../api/records.js';
+import { byteAt, toHex } from '../../base/bytes.js';
+import { NtagError } from '../../base/errors.js';
 import { encodeToFit } from '../../ndef/message.js';
 import { capacityOf, ndefHeader, TERMINATOR, type TlvScan } from '../../ndef/tlv.js';
-import { CC_PAGE, CHIPS, FIRST_USER_PAGE, PAGE_SIZE } from '../chips.js';
+import { CC_PAGE, CHIPS } from '../chips.js';
 import {
   AREA_START,
   areaEnd,
-  capabilityContainer,
-  CC_UNIT,
   factoryCapacity,
+  formattedContainer,
   isFormatted,
   isMarkedReadOnly,
   ownLockControl,
   scanArea,
 } from '../content.js';
 import { addressOf, pageOf, range } from '../image.js';
+import { hasStrayLockControl, LOCK_CONTROL_SIZE } from '../locks.js';
 import { encodeWithMirror } from '../placeholders.js';
 import { mirrorOffWrites, mirrorOnWrites } from './message-mirror.js';
 import type { PageWrite, Plan, TagView } from './plan.js';
-import { stageWrites } from './staging.js';
+import { planContent, type Layout } from './staging.js';
 
-/** Bytes by address. */
-type Layout = Map<number, number>;
+const NO_MESSAGE = new Uint8Array();
 
 export function planWrite(
   tag: TagView,
   records: NdefRecord[],
   withMirror: boolean,
-): Plan & { bytes: number; capacity: number } {
-  const scan = scanForWriting(tag);
+): Plan & { bytes: number; capacity: number; lastPage: number } {
+  // An interrupted run of this command may have written this very message, and begun to lock it.
+  if (!tag.willBeLocked) checkNotReadOnly(tag);
+  const scan = scanOf(tag);
   const capacity = capacityOf(scan.room.length);
   const mirror = withMirror ? encodeWithMirror(records, capacity) : undefined;
   const message = mirror?.bytes ?? encodeToFit(records, capacity);
@@ -39,51 +40,59 @@ export function planWrite(
   const settings = mirror
     ? mirrorOnWrites(tag, mirror.mode, scan.room.slice(ndefHeader(message.length).length + mirror.offset))
     : mirrorOffWrites(tag, [...layout.keys()]);
-  return { writes: replaceContent(tag, scan, layout, settings), bytes: message.length, capacity };
+  const plan = replaceContent(tag, scan, layout, settings);
+  if (plan.writes.length > 0) checkNotReadOnly(tag);
+  return { ...plan, bytes: message.length, capacity, lastPage: pageOf(Math.max(...layout.keys())) };
 }
 
 export function planErase(tag: TagView): Plan {
-  const scan = scanForWriting(tag);
-  const layout = layOut(scan.room, new Uint8Array());
+  checkNotReadOnly(tag);
+  const scan = scanOf(tag);
+  const layout = layOut(scan.room, NO_MESSAGE);
   const settings = mirrorOffWrites(tag, [...layout.keys()]);
   // The NTAG215 and 216 have user memory past the area that their capability container declares.
   const pastArea = tag.chip
     ? range(areaEnd(tag.image.page(CC_PAGE)), addressOf(tag.lastUserPage + 1) - 1)
     : [];
   for (const address of [...scan.room.slice(layout.size), ...pastArea]) layout.set(address, 0);
-  return { writes: replaceContent(tag, scan, layout, settings) };
+  return replaceContent(tag, scan, layout, settings);
 }
 
 export function planFormat(tag: TagView): Plan {
+  checkNotReadOnly(tag);
   const stored = tag.image.page(CC_PAGE);
-  const cc = isFormatted(stored) ? stored : repairedContainer(tag, stored);
-  const scan = scanForWriting(tag, cc);
-  const layout = layOut(scan.roomAfterControls, new Uint8Array());
-  const writes = replaceContent(tag, scan, layout, mirrorOffWrites(tag, [...layout.keys()]));
-  return { writes: cc === stored ? writes : [...writes, { page: CC_PAGE, bytes: cc, commits: true }] };
+  const cc = isFormatted(stored) ? stored : formattedContainer(tag.chip, tag.lastUserPage, stored);
+  if (!cc) {
+    throw new NtagError(
+      'LOCKED',
+      `The capability container is ${toHex(stored)}, and its bits can never be cleared. ` +
+        'This tag cannot hold NDEF; readPages and writePages still work.',
+    );
+  }
+  const scan = scanOf(tag, cc);
+  const stray = tag.chip && hasStrayLockControl(tag.chip, tag.image);
+  const room = stray ? range(AREA_START, AREA_START + LOCK_CONTROL_SIZE + 1) : scan.roomAfterControls;
+  const layout = layOut(room, NO_MESSAGE);
+  // The stray TLV goes, and with it the type and length of the message that followed it.
+  if (stray) for (const address of room.slice(layout.size)) layout.set(address, 0);
+  const plan = replaceContent(tag, scan, layout, mirrorOffWrites(tag, [...layout.keys()]));
+  return cc === stored
+    ? plan
+    : { ...plan, writes: [...plan.writes, { page: CC_PAGE, bytes: cc, commits: true }] };
 }
 
-function repairedContainer(tag: TagView, stored: Uint8Array): Uint8Array {
-  const size = tag.chip?.ccSize ?? Math.floor((addressOf(tag.lastUserPage + 1) - AREA_START) / CC_UNIT);
-  const wanted = capabilityContainer(size);
-  if (
-    sameBytes(
-      wanted,
-      wanted.map((byte, index) => byte | byteAt(stored, index)),
-    )
-  )
-    return wanted;
-  throw new NtagError(
-    'LOCKED',
-    `The capability container is ${toHex(stored)}, and its bits can never be cleared to make ${toHex(wanted)}. ` +
-      'This tag cannot hold NDEF; readPages and writePages still work.',
-  );
+function checkNotReadOnly({ image }: TagView): void {
+  if (!isMarkedReadOnly(image.page(CC_PAGE))) return;
+  throw new NtagError('LOCKED', 'The tag was made read-only for ever. Use another tag.');
 }
 
-function scanForWriting(tag: TagView, cc = tag.image.page(CC_PAGE)): TlvScan {
-  if (isMarkedReadOnly(cc))
-    throw new NtagError('LOCKED', 'The tag was made read-only for ever. Use another tag.');
-  return scanArea(tag.chip, tag.image, tag.lastUserPage, cc);
+function scanOf({ chip, image, lastUserPage, replaced }: TagView, cc = image.page(CC_PAGE)): TlvScan {
+  const scan = scanArea(chip, image, lastUserPage, cc);
+  const { start } = replaced ?? {};
+  if (start === undefined || start === scan.room[0]) return scan;
+  // A TLV that was torn to zeros reads as padding, and then bytes of its message pass for blocks.
+  const { roomAfterControls } = scan;
+  return { room: roomAfterControls.filter((address) => address >= start), roomAfterControls };
 }
 
 /** The NDEF TLV, and a terminator if there is room for one. */
@@ -96,30 +105,13 @@ function layOut(room: number[], message: Uint8Array): Layout {
   return new Map(bytes.map((byte, index) => [byteAt(room, index), byte]));
 }
 
-function replaceContent(tag: TagView, scan: TlvScan, layout: Layout, settings: PageWrite[]): PageWrite[] {
-  const addresses = [...layout.keys()];
-  const lockControl = ownLockControl(tag.chip, tag.image);
-  const wanted = (address: number) => layout.get(address) ?? lockControl[address - AREA_START];
-  const lastAddress = Math.max(...addresses);
-  const touched = range(FIRST_USER_PAGE, pageOf(lastAddress)).filter((page) =>
-    range(addressOf(page), addressOf(page + 1) - 1).some((address) => layout.has(address)),
+/** `message` starts with the NDEF TLV. The chip's lock control TLV is mended too, if a torn length has garbled it. */
+function replaceContent(tag: TagView, old: TlvScan, message: Layout, settings: PageWrite[]): Plan {
+  const [, newLengthAt] = message.keys();
+  const lockControl = [...ownLockControl(tag.chip, tag.image)].map(
+    (byte, index) => [AREA_START + index, byte] as const,
   );
-  tag.image.require(touched);
-  const leftovers = scan.roomAfterControls.filter((address) => address > lastAddress).slice(0, PAGE_SIZE);
-
-  const pages = touched.map((page): [number, Uint8Array] => {
-    const old = tag.image.page(page);
-    const bytes = old.map((byte, index) => wanted(addressOf(page) + index) ?? byte);
-    // Leftovers after the terminator are cleared, but are not worth a write of their own.
-    if (sameBytes(old, bytes)) return [page, bytes];
-    return [page, bytes.map((byte, index) => (leftovers.includes(addressOf(page) + index) ? 0 : byte))];
-  });
-  return stageWrites(tag, {
-    pages: new Map(pages),
-    oldLengthAt: scan.ndef?.lengthAt,
-    newLengthAt: addresses[1],
-    settings,
-  });
+  return planContent(tag, { layout: new Map([...lockControl, ...message]), old, newLengthAt, settings });
 }
 
 function tooLarge(tag: TagView, bytes: number, capacity: number): NtagError {

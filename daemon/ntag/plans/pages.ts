@@ -2,7 +2,7 @@ import { byteAt, toHex } from '../../base/bytes.js';
 import { NtagError } from '../../base/errors.js';
 import { CC_PAGE, FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../chips.js';
 import { isSecretPage, setsNewBits } from '../guard.js';
-import { range } from '../image.js';
+import { MAX_PAGES, range } from '../image.js';
 import { oneWayMask } from '../locks.js';
 import type { PageWrite, Plan, TagView } from './plan.js';
 import { needsWriting } from './staging.js';
@@ -20,7 +20,7 @@ export function oneWayWrites(tag: TagView, page: number, bits: Uint8Array): Page
 }
 
 export function checkPageRange(tag: Pick<TagView, 'chip'>, first: number, count: number): void {
-  const pages = tag.chip?.pages ?? 256;
+  const pages = tag.chip?.pages ?? MAX_PAGES;
   if (first + count <= pages) return;
   throw new NtagError(
     'BAD_REQUEST',

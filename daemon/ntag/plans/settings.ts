@@ -1,9 +1,10 @@
 import { sameBytes } from '../../base/bytes.js';
-import type { Settings, TagConfig } from '../../api/tag.js';
+import type { Mirror, Settings, TagConfig } from '../../api/tag.js';
 import { PAGE_SIZE, requireChip, type Chip } from '../chips.js';
-import { changeConfig, clearReservedBits } from '../config.js';
+import { changeConfig, clearReservedBits, decodeConfig } from '../config.js';
+import { configAfter, isConfigPage } from '../guard.js';
 import { UnreadPages } from '../image.js';
-import { checkMirror } from '../mirror.js';
+import { checkMirror, mirrorsCounter } from '../mirror.js';
 import type { PageWrite, Plan, TagView } from './plan.js';
 
 export interface ConfigView {
@@ -41,8 +42,44 @@ export function settingsIn(source: Settings): Settings {
   return { counter, counterProtected, strongModulation, sleep, fieldDetect, mirror };
 }
 
+/** A mirrored counter would never change unless it is switched on too. */
+export function withMirror(mirror: Mirror): Settings {
+  return { mirror, ...(mirrorsCounter(mirror.mode) && { counter: true }) };
+}
+
 export function planConfigure(tag: TagView, settings: Settings): Plan {
   const view = requireConfig(tag, 'configure');
-  if (settings.mirror) checkMirror(view.chip, settings.mirror);
-  return { writes: settingWrites(view, settingsIn(settings)) };
+  const { mirror } = settings;
+  if (mirror) checkMirror(view.chip, mirror);
+  const changes = { ...settingsIn(settings), ...(mirror && withMirror(mirror)) };
+  const addsCounter = changes.counter && !settings.counter && !decodeConfig(view.chip, view.baseline).counter;
+  const warnings = addsCounter ? ['The counter is switched on too, since the mirror shows it.'] : [];
+  return { writes: settingWrites(view, changes), warnings };
+}
+
+/** What is wrong or risky about the settings that a plan leaves, whichever op it comes from. */
+export function settingWarnings({ chip, config }: TagView, { writes, replaces }: Plan): string[] {
+  if (!chip || !config) return [];
+  if (!replaces && !writes.some(({ page }) => isConfigPage(chip, page))) return [];
+  const before = decodeConfig(chip, config);
+  const after = decodeConfig(chip, configAfter(chip, config, writes));
+  const showsCounter = mirrorsCounter(after.mirror.mode);
+  return [
+    showsCounter &&
+      !after.counter &&
+      'The mirror shows the counter, which is off. Configure counter: true to make it count.',
+    showsCounter &&
+      after.counterProtected &&
+      'The mirror shows the counter only after the password, so a phone never sees it count. Configure counterProtected: false.',
+    // NTAG213F/216F rev. 3.6, 8.8.
+    after.sleep &&
+      !before.sleep &&
+      'With sleep on, the FD pin must not float, or the tag may hide from every reader. Pull it up to 3.3 V.',
+    // 8.9.1: PWD and PACK can be written even under CFGLCK.
+    after.configLocked &&
+      !before.configLocked &&
+      (after.protectFrom ?? Infinity) > chip.pwd &&
+      'Locked settings leave the password open to anyone, and the tag can never be protected. ' +
+        `To prevent that, use protect with fromPage: ${chip.pwd} and lockConfig: true instead.`,
+  ].filter((warning) => typeof warning === 'string');
 }

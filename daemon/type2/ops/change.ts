@@ -1,12 +1,12 @@
 import type { Step } from '../../api/commands.js';
-import { NtagError } from '../../base/errors.js';
 import type { DryRun } from '../../api/results.js';
 import type { TagConfig } from '../../api/tag.js';
+import { hasCode, NtagError } from '../../base/errors.js';
 import { decodeConfig } from '../../ntag/config.js';
 import { configAfter, isConfigPage } from '../../ntag/guard.js';
 import { mayOpenWith } from '../../ntag/plans/password.js';
 import type { Plan, TagView } from '../../ntag/plans/plan.js';
-import { requireConfig } from '../../ntag/plans/settings.js';
+import { requireConfig, settingWarnings } from '../../ntag/plans/settings.js';
 import { PlanWriter } from '../plan-writer.js';
 import type { OpContext } from './op.js';
 
@@ -26,28 +26,36 @@ export async function change<Planned extends Plan, Data>(
   planner: (tag: TagView) => Planned,
   report: (applied: Applied<Planned>) => Data | Promise<Data>,
 ): Promise<Data | DryRun> {
-  const { session, recovery, keyring, credential } = context;
-  const earlier = await recovery.baselineFor(step);
-  const tag = await session.view(earlier);
+  const { session, recovery } = context;
+  const found = await session.view();
+  const rewrite = recovery.rewriteOf(step);
+  const tag: TagView = {
+    ...found,
+    baseline: recovery.baselineFor(step, found) ?? found.config,
+    replaced: rewrite.oldMessage,
+    willBeLocked: [step, ...context.laterSteps].some(locksPages),
+  };
   const plan = await session.compute(() => planner(tag));
   const writer = new PlanWriter(session, tag, plan);
-  if (context.dryRun) return writer.preview();
+  const warn = () =>
+    [...(plan.warnings ?? []), ...settingWarnings(tag, plan)].forEach((text) => context.warn(text));
+  if (context.dryRun) {
+    warn();
+    return writer.preview();
+  }
 
-  // A torn AUTH0 may have opened the tag, and putting it right closes the tag again in mid-run.
-  if (earlier && credential && !session.credential && !plan.managesPassword)
-    session.unlockOnRefusal = () => keyring.resume(session, credential);
-
+  await writer.prepare(context.permission);
+  rewrite.oldMessage = plan.replaces;
   try {
-    await writer.run(context.permission);
+    await writer.run();
   } catch (error) {
     throw interrupted(NtagError.from(error), step, context, tag, plan, writer);
   }
+  recovery.noteFinished(step, tag, plan.writes);
+  warn();
 
   const { chip } = tag;
   const retap = chip !== undefined && plan.writes.some(({ page }) => isConfigPage(chip, page));
-  if (earlier ?? plan.writes.some(({ page }) => chip && page >= chip.cfg0)) {
-    recovery.noteRepaired();
-  }
   const config = () => {
     const view = requireConfig(tag, step.op);
     return decodeConfig(view.chip, configAfter(view.chip, view.config, plan.writes));
@@ -55,17 +63,23 @@ export async function change<Planned extends Plan, Data>(
   return report({ plan, pagesWritten: plan.writes.length, retap, config });
 }
 
+function locksPages(step: Step): boolean {
+  return step.op === 'lock'
+    ? !step.config
+    : step.op === 'restore' && (step.include?.includes('locks') ?? false);
+}
+
 /** Notes what a second run needs to finish the job, and tells the sender where it stands. */
 function interrupted(
   error: NtagError,
   step: Step,
-  { recovery }: OpContext,
+  { recovery, session }: OpContext,
   tag: TagView,
   { writes, managesPassword }: Plan,
   { done, torn }: PlanWriter,
 ): NtagError {
   const sent = writes.slice(0, done + Number(torn));
-  const cutOff = ['TAG_LOST', 'READER_OFFLINE'].includes(error.code);
+  const cutOff: boolean = hasCode(error, 'TAG_LOST', 'READER_OFFLINE');
   if (sent.length === 0 && !cutOff) return error;
 
   const { chip } = tag;
@@ -78,7 +92,7 @@ function interrupted(
   const advice =
     openings?.includes('old') && openings.includes('new')
       ? ' Find out with auth which password the tag has now; a wrong one may count against its limit.'
-      : ' The same command again finishes the job.';
+      : ` ${session.auth.inDoubt ? 'Once the tag has been lifted, the' : 'The'} same command again finishes the job.`;
   return new NtagError(error.code, error.message + (cutOff && sent.length > 0 ? advice : ''), {
     ...error.details,
     pagesWritten: done,

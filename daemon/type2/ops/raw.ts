@@ -1,14 +1,14 @@
 import { fromHex, toHex } from '../../base/bytes.js';
 import { NtagError } from '../../base/errors.js';
-import { FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
-import { irreversibleParts } from '../../ntag/guard.js';
+import { FIRST_USER_PAGE, PAGE_SIZE } from '../../ntag/chips.js';
+import { irreversibleParts, riskOfWriting } from '../../ntag/guard.js';
 import type { PageWrite } from '../../ntag/plans/plan.js';
 import { tagLost } from '../../station/tap.js';
 import { COMMAND } from '../tag-commands.js';
 import { describePlan } from '../plan-writer.js';
 import { notAllowed, permitIrreversible } from '../../station/permission.js';
 import type { TagSession } from '../tag-session.js';
-import type { Op } from './op.js';
+import { requirePassThrough, type Op } from './op.js';
 
 const ACK = 0x0a;
 const KNOWN_COMMANDS: number[] = Object.values(COMMAND);
@@ -19,25 +19,15 @@ export const raw: Op<'raw'> = {
     if (fromHex(hex)[0] !== COMMAND.halt) return;
     throw new NtagError('BAD_REQUEST', 'HALT would hide the tag from the reader until it leaves the field.');
   },
-  risk({ hex }) {
-    const page = pageWrittenBy(fromHex(hex)) ?? FIRST_USER_PAGE;
-    return (
-      page >= STATIC_LOCK_PAGE && page < FIRST_USER_PAGE && 'writes the lock bits or the capability container'
-    );
-  },
+  risk: ({ hex }) => riskOfWriting(pageWrittenBy(fromHex(hex)) ?? FIRST_USER_PAGE),
   async run({ hex }, { session, permission, dryRun }) {
-    if (!session.reader.passThrough) {
-      throw new NtagError(
-        'UNSUPPORTED',
-        'This reader cannot send raw commands. Use a PN532, ACR122U or ACR1252U.',
-      );
-    }
+    requirePassThrough(session, 'send raw commands');
     const command = fromHex(hex);
     const { risks, preview } = await judge(session, command);
     if (dryRun) return preview();
     permitIrreversible(risks, permission);
 
-    const answer = await session.commands.exchange(command);
+    const answer = await send(session, command);
     switch (answer.kind) {
       case 'data':
         return { hex: toHex(answer.bytes) };
@@ -54,6 +44,18 @@ export const raw: Op<'raw'> = {
   },
 };
 
+/** A raw password is held to the same rules as any other, and a raw write may need one that was held back. */
+async function send(session: TagSession, command: Uint8Array) {
+  const { auth, commands } = session;
+  if (command[0] === COMMAND.passwordAuth && command.length === 1 + PAGE_SIZE) {
+    return auth.offerRaw(command.slice(1), await session.config());
+  }
+  const page = pageWrittenBy(command);
+  if (page !== undefined) await session.confirmChip([page]);
+  if (page !== undefined || command[0] === COMMAND.readCounter) await auth.release();
+  return commands.exchange(command);
+}
+
 function pageWrittenBy([code, page]: Uint8Array): number | undefined {
   return code === COMMAND.write || code === COMMAND.compatibilityWrite ? page : undefined;
 }
@@ -66,13 +68,15 @@ async function judge(session: TagSession, command: Uint8Array) {
     const risks = harmless ? [] : ['sends an unknown command to an unknown chip'];
     return { risks, preview: () => ({ plan: [], irreversible: !harmless }) };
   }
-  // COMPATIBILITY_WRITE brings its data in a second part, which could be anything.
+  // COMPATIBILITY_WRITE brings its data in a second part (NTAG213F/216F rev. 3.6, 10.5), which could be anything.
   const whole = command[0] === COMMAND.write && command.length === 2 + PAGE_SIZE;
   const write: PageWrite = { page, bytes: whole ? command.slice(2) : new Uint8Array(PAGE_SIZE).fill(0xff) };
   const tag = await session.view();
   if (page < (await session.size())) await session.load(page, page);
   const inUserMemory = page >= FIRST_USER_PAGE && page <= tag.lastUserPage;
   const risks =
-    whole || inUserMemory ? irreversibleParts(tag, { writes: [write] }) : [`writes page ${page} unseen`];
+    whole || inUserMemory
+      ? await session.compute(() => irreversibleParts(tag, { writes: [write] }))
+      : [`writes page ${page} unseen`];
   return { risks, preview: () => describePlan(tag, whole ? [write] : [], risks.length > 0) };
 }

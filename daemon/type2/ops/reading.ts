@@ -1,6 +1,6 @@
 import { toHex } from '../../base/bytes.js';
-import { NtagError } from '../../base/errors.js';
-import { CC_PAGE, requireChip, requireFeature, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
+import { hasCode, NtagError } from '../../base/errors.js';
+import { CC_PAGE, FIRST_USER_PAGE, requireChip, requireFeature, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
 import { locateStoredMessage } from '../../ntag/content.js';
 import { describeTag } from '../../ntag/describe.js';
 import { isSecretPage } from '../../ntag/guard.js';
@@ -8,15 +8,9 @@ import { MemoryImage, range } from '../../ntag/image.js';
 import { lockedPages } from '../../ntag/locks.js';
 import { familyOf, lastUserPageBySize } from '../../ntag/card-family.js';
 import { checkPageRange } from '../../ntag/plans/pages.js';
-import {
-  judgeSignature,
-  LAST_HEADER_PAGE,
-  loadIfReadable,
-  readCounter,
-  readRecords,
-  readSignature,
-} from '../readings.js';
-import type { Op } from './op.js';
+import { judgeSignature, readCounter, readRecords, readSignature } from '../readings.js';
+import type { TagSession } from '../tag-session.js';
+import { requirePassThrough, type Op, type OpContext } from './op.js';
 
 export const read: Op<'read'> = {
   run: async ({ raw }, { session }) => ({ records: await readRecords(session, raw) }),
@@ -36,11 +30,12 @@ export const readPages: Op<'readPages'> = {
 };
 
 export const info: Op<'info'> = {
-  async run(_, { session, trustedKeys }) {
+  async run(_, context) {
+    const { session, trustedKeys } = context;
     const { chip, version } = session;
     const size = await session.size();
-    await session.configPages();
-    await session.load(STATIC_LOCK_PAGE, LAST_HEADER_PAGE);
+    await openCounter(context);
+    await session.loadMessage(STATIC_LOCK_PAGE);
     await loadIfReadable(session, (image) => image.page(CC_PAGE));
     await loadIfReadable(session, (image) => lockedPages(chip, image));
     await loadIfReadable(session, (image) =>
@@ -53,18 +48,24 @@ export const info: Op<'info'> = {
     const originality = judgeSignature(session, await readSignature(session), trustedKeys);
     const counter = await readCounter(session);
     const family = chip ? {} : { family: familyOf(version) };
-    return { ...describeTag({ chip, version, image, counter, originality }), ...family };
+    const described = describeTag({ chip, version, image, counter, originality });
+    if (chip && described.readOnly && described.lockedPages?.includes(FIRST_USER_PAGE) === false) {
+      context.warn(
+        'The tag is only marked read-only: its pages are not all locked. lock with readOnly: true locks them.',
+      );
+    }
+    return { ...described, ...family };
   },
 };
 
 export const dump: Op<'dump'> = {
-  async run(_, { session }) {
+  async run(_, context) {
+    const { session } = context;
     const { chip, version, uid } = session;
     const size = await session.size();
+    await openCounter(context);
     // PWD and PACK only ever read as zeros.
-    const wanted = chip?.pwd ?? size;
-    if (!(await session.load(0, wanted - 1)))
-      await session.load(0, (await session.pages.countReadable(wanted)) - 1);
+    await session.loadReadable(chip?.pwd ?? size);
 
     const { image } = session;
     const pages = range(0, size - 1).map((page) =>
@@ -87,7 +88,7 @@ export const dump: Op<'dump'> = {
 };
 
 export const counter: Op<'counter'> = {
-  async run(_, { session }) {
+  async run(_, { session, dryRun }) {
     requireFeature(requireChip(session.chip, 'counter'), 'counter');
     const config = await session.config();
     if (config && !config.counter) {
@@ -96,7 +97,8 @@ export const counter: Op<'counter'> = {
         "The tag's counter is off. Switch it on: configure with counter: true.",
       );
     }
-    const { credential } = session;
+    if (config?.counterProtected && !dryRun) await session.auth.release();
+    const { credential } = session.auth;
     const value = await readCounter(session);
     if (value !== null) return { counter: value };
     if (!credential && (!config || config.counterProtected)) {
@@ -110,14 +112,9 @@ export const counter: Op<'counter'> = {
 };
 
 export const verify: Op<'verify'> = {
-  unlocks: 'itself',
+  opens: 'nothing',
   async run(_, { session, trustedKeys }) {
-    if (!session.reader.passThrough) {
-      throw new NtagError(
-        'UNSUPPORTED',
-        'This reader cannot ask for the signature. Use a PN532, ACR122U or ACR1252U.',
-      );
-    }
+    requirePassThrough(session, 'ask for the signature');
     const signature = await readSignature(session);
     return {
       originality: judgeSignature(session, signature, trustedKeys),
@@ -125,3 +122,24 @@ export const verify: Op<'verify'> = {
     };
   },
 };
+
+/** A protected counter is a small part of `info` and `dump`, and not worth a limited attempt with an untried password. */
+async function openCounter(context: OpContext): Promise<void> {
+  const { session, dryRun } = context;
+  const config = await session.config();
+  if (!config?.counter || !config.counterProtected) return;
+  if (!dryRun) await session.auth.release({ ifKnown: true });
+  if (!session.auth.isHeldBack) return;
+  context.warn(
+    'The counter was not read: it needs the password, and the tag limits wrong attempts. Use the op counter.',
+  );
+}
+
+/** Fetches what may be read of the pages that `need` asks for, and leaves the rest out of the image. */
+async function loadIfReadable(session: TagSession, need: (image: MemoryImage) => unknown): Promise<void> {
+  try {
+    await session.compute(need);
+  } catch (error) {
+    if (!hasCode(error, 'AUTH_REQUIRED', 'NOT_FORMATTED')) throw error;
+  }
+}

@@ -1,5 +1,6 @@
 import { NtagError } from '../../base/errors.js';
 import { lockedPages } from '../../ntag/locks.js';
+import { mirrorsCounter } from '../../ntag/mirror.js';
 import { planLockConfig, planLockPages, planReadOnly } from '../../ntag/plans/locks.js';
 import type { TagView } from '../../ntag/plans/plan.js';
 import { planConfigure } from '../../ntag/plans/settings.js';
@@ -7,7 +8,13 @@ import { change } from './change.js';
 import type { Op } from './op.js';
 
 export const configure: Op<'configure'> = {
-  check({ mirror }) {
+  check({ mirror, counter }) {
+    if (mirror && mirrorsCounter(mirror.mode) && counter === false) {
+      throw new NtagError(
+        'BAD_REQUEST',
+        'A mirror of the counter needs the counter. Leave out counter: false.',
+      );
+    }
     if (!mirror || mirror.mode === 'off' || mirror.page !== undefined) return;
     throw new NtagError(
       'BAD_REQUEST',

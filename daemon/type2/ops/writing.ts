@@ -1,49 +1,66 @@
+import type { CommandOf } from '../../api/commands.js';
 import { fromHex } from '../../base/bytes.js';
 import { NtagError } from '../../base/errors.js';
 import { withTagIds } from '../../ndef/home-assistant.js';
 import { encodeMessage } from '../../ndef/message.js';
-import { FIRST_USER_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
-import { encodeWithMirror } from '../../ntag/placeholders.js';
+import { CC_PAGE, PAGE_SIZE, STATIC_LOCK_PAGE } from '../../ntag/chips.js';
+import { isMarkedReadOnly } from '../../ntag/content.js';
+import { riskOfWriting } from '../../ntag/guard.js';
+import { encodeWithMirror, hasSignedLink } from '../../ntag/placeholders.js';
 import { planErase, planFormat, planWrite } from '../../ntag/plans/message.js';
 import { planPages } from '../../ntag/plans/pages.js';
+import type { Plan, TagView } from '../../ntag/plans/plan.js';
 import { planRestore } from '../../ntag/plans/restore.js';
-import { LAST_HEADER_PAGE } from '../readings.js';
 import { change } from './change.js';
-import type { Op } from './op.js';
+import type { Op, OpContext } from './op.js';
 
 const countPages = ({ pagesWritten }: { pagesWritten: number }) => ({ pagesWritten });
 
 export const write: Op<'write'> = {
   check({ records, mirror }) {
-    if (mirror) encodeWithMirror(records);
+    if (mirror && !hasSignedLink(records)) encodeWithMirror(records);
     else encodeMessage(records);
   },
   async run(step, context) {
-    const records = withTagIds(step.records);
+    if (step.mirror && hasSignedLink(step.records)) {
+      throw new NtagError(
+        'UNSUPPORTED',
+        '{sun} needs an NTAG 424 DNA. An NTAG21x mirrors {uid} and {counter}.',
+      );
+    }
+    const records = (context.recovery.rewriteOf(step).records ??= withTagIds(step.records));
     const tagId = records.find((record) => record.type === 'homeAssistant')?.tagId;
-    await context.session.load(STATIC_LOCK_PAGE, LAST_HEADER_PAGE);
+    await context.session.loadMessage(STATIC_LOCK_PAGE);
     return change(
       step,
       context,
       (tag) => planWrite(tag, records, step.mirror ?? false),
-      ({ plan: { bytes, capacity }, pagesWritten, retap }) => ({
-        bytes,
-        capacity,
-        pagesWritten,
-        ...(retap && { retap }),
-        ...(tagId !== undefined && { tagId }),
-      }),
+      ({ plan: { bytes, capacity, lastPage }, pagesWritten, retap }) => {
+        context.session.tapState.lastMessagePage = lastPage;
+        return {
+          bytes,
+          capacity,
+          pagesWritten,
+          ...(retap && { retap }),
+          ...(tagId !== undefined && { tagId }),
+        };
+      },
     );
   },
 };
 
-export const erase: Op<'erase'> = {
-  run: (step, context) => change(step, context, planErase, countPages),
-};
+/** In a sequence that clears, writes and locks, a tag that is read-only by now is past clearing. The write checks it. */
+const clearing = (planner: (tag: TagView) => Plan) => ({
+  run(step: CommandOf<'erase' | 'format'>, context: OpContext) {
+    const isRewritten = context.laterSteps.some(({ op }) => op === 'write' || op === 'restore');
+    const isPast = (tag: TagView) =>
+      isRewritten && tag.willBeLocked && isMarkedReadOnly(tag.image.page(CC_PAGE));
+    return change(step, context, (tag) => (isPast(tag) ? { writes: [] } : planner(tag)), countPages);
+  },
+});
 
-export const format: Op<'format'> = {
-  run: (step, context) => change(step, context, planFormat, countPages),
-};
+export const erase: Op<'erase'> = clearing(planErase);
+export const format: Op<'format'> = clearing(planFormat);
 
 export const writePages: Op<'writePages'> = {
   check({ hex }) {
@@ -54,8 +71,7 @@ export const writePages: Op<'writePages'> = {
       `hex has ${length} bytes, and a page has ${PAGE_SIZE}. Give whole pages.`,
     );
   },
-  risk: ({ page }) =>
-    page >= STATIC_LOCK_PAGE && page < FIRST_USER_PAGE && 'writes the lock bits or the capability container',
+  risk: ({ page }) => riskOfWriting(page),
   run: (step, context) =>
     change(step, context, (tag) => planPages(tag, step.page, fromHex(step.hex)), countPages),
 };
