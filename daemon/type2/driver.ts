@@ -9,6 +9,7 @@ import type { AttachedTag, TagCommand, TagDriver } from '../station/driver.js';
 import type { Allowance } from '../station/permission.js';
 import type { Tap } from '../station/tap.js';
 import type { AttemptLedger } from '../store/attempts.js';
+import { diagnose } from './diagnose.js';
 import { Keyring, type KeyringOptions } from './keyring.js';
 import { opFor } from './ops/index.js';
 import type { DriverServices } from './ops/op.js';
@@ -67,6 +68,7 @@ export class Type2Driver implements TagDriver {
     return {
       readArrival: async () => readArrival(tap, await open(), this.#services.trustedKeys),
       startCommand: async (command) => startSteps(command, await open(), this.#services),
+      diagnose: () => diagnose(reader, info, tap.card),
     };
   }
 
