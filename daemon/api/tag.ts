@@ -54,7 +54,7 @@ export const settings = {
   counter: Flag('Count taps.'),
   counterProtected: Flag('The counter needs the password.'),
   strongModulation: Flag('Answer with strong modulation.'),
-  sleep: Flag('Holding the FD pin at ground hides the tag.'),
+  sleep: Flag('Holding the FD pin at ground hides the tag. The pin must then never float.'),
   fieldDetect: Type.Optional(FieldDetectMode),
   mirror: Type.Optional(Mirror),
 };

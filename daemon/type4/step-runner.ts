@@ -204,13 +204,13 @@ export class Ntag424Steps implements StepRunner {
   }
 
   #secretToProtectWith(step: CommandOf<'protect'>): string {
-    const { newKey, newPassword, fromPage, attempts = 0 } = step;
+    const { newKey, newPassword, fromPage, attempts = 0, lockConfig } = step;
     const secret = newKey === undefined ? this.session.secret : secretOf(this.keys, newKey);
     if (secret === undefined || newPassword !== undefined) throw new NtagError('UNSUPPORTED', NEEDS_SECRET);
-    if (fromPage === undefined && attempts === 0) return secret;
+    if (fromPage === undefined && attempts === 0 && !lockConfig) return secret;
     throw new NtagError(
       'UNSUPPORTED',
-      'An NTAG 424 has no pages, and its own limit on attempts. Leave out fromPage and attempts.',
+      'fromPage, attempts and lockConfig are for an NTAG21x. Leave them out on an NTAG 424.',
     );
   }
 

@@ -147,6 +147,7 @@ describe('An NTAG 424 on a station', () => {
         { op: 'protect', newPassword: '11223344' },
         { op: 'protect', newKey: 'pin' },
         { ...PROTECT, fromPage: 4 },
+        { ...PROTECT, lockConfig: true, confirm: true },
         { op: 'auth', key: 'pin' },
         writeLink('https://example.com/{uid}', { mirror: true }),
       ])
