@@ -9,7 +9,7 @@ export { SimPn532, type Pn532Options } from './pn532/pn532.js';
 export { summarize, type Exchange } from './pn532/trace.js';
 export { preciseClock } from './precise-clock.js';
 export { SimCard } from './radio/card.js';
-export { garbles, mixedGarble, randomGarble, type Garble, type RadioFault } from './radio/faults.js';
+export type { Garble, RadioFault } from './radio/faults.js';
 export { SimField } from './radio/field.js';
 export { SimOtherCard, type OtherCardKind } from './radio/other-card.js';
 export { serve, type Served } from './serial/serve.js';

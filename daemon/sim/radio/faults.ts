@@ -1,27 +1,7 @@
-import { byteAt } from '../../base/bytes.js';
-import { seededBytes } from '../seeded.js';
 import { isActivation, type Frame } from './frame.js';
 
 /** What a page holds when the power fails while it is programmed. */
 export type Garble = (from: Uint8Array, to: Uint8Array) => Uint8Array;
-
-export const garbles = {
-  old: (from) => from,
-  new: (_, to) => to,
-  zeros: () => new Uint8Array(4),
-  ones: () => new Uint8Array(4).fill(0xff),
-} satisfies Record<string, Garble>;
-
-/** Any four bytes. */
-export function randomGarble(seed: string | number): Garble {
-  return () => seededBytes(seed, 4);
-}
-
-/** Each bit is the old one or the new one. */
-export function mixedGarble(seed: string | number): Garble {
-  return (from, to) =>
-    seededBytes(seed, 4).map((mask, i) => (byteAt(from, i) & mask) | (byteAt(to, i) & ~mask));
-}
 
 export interface RadioFault {
   /**
