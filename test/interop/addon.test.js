@@ -11,6 +11,7 @@ import { connectTo } from '../support/mqtt-client.js';
 import { needsPrograms } from '../support/outside.js';
 import { manifest, run } from '../support/package.js';
 import { freePort, scratchFolder, stopsAfter } from '../support/scratch.js';
+import { until } from '../support/wait.js';
 
 const yaml = (path) => parse(readFileSync(join(root, path), 'utf8'));
 const addon = yaml('addon/config.yaml');
@@ -86,7 +87,7 @@ describe('the Home Assistant add-on', function () {
     assert.deepEqual([readOnly, autoKey], [true, 'site']);
     await mqtt.send('ntag2mqtt/nfc/sim/door', { op: 'place' });
     await mqtt.first('ntag2mqtt/nfc/reader/door/scan');
-    assert.ok(mqtt.messages.some(({ topic }) => topic.startsWith('homeassistant/tag/')));
+    await until(() => mqtt.messages.some(({ topic }) => topic.startsWith('homeassistant/tag/')));
 
     const statusFor = async (localAddress) => {
       const [response] = await once(

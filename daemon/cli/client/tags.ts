@@ -1,8 +1,10 @@
 // `ntag2mqtt tags …`: the list of named tags, through a running daemon.
+import writeFileAtomic from 'write-file-atomic';
 import type { DataOf } from '../../api/results.js';
 import type { ListedTag, TagsCommand, TagsDataOf } from '../../api/tags.js';
 import { validateCommand } from '../../api/validate.js';
-import { NtagError } from '../../base/errors.js';
+import { messageOf, NtagError } from '../../base/errors.js';
+import { terminalText } from '../../base/text.js';
 import { count } from './describe.js';
 import type { TargetOptions } from './options.js';
 import { note, print, printable, printJson } from './output.js';
@@ -12,6 +14,8 @@ import { withSession, type Session } from './session.js';
 const TAP_TIMEOUT_MS = 60_000;
 /** Entries for each result, few enough for a broker's packet limit unless their values are large. */
 const PAGE_LENGTH = 500;
+/** Changes that come together share a write to the disk. Mosquitto queues 1,000 messages for a client. */
+const IMPORTS_AT_ONCE = 100;
 const CLEARABLE = ['name', 'value', 'groups', 'expires'];
 
 export interface ListOptions extends TargetOptions {
@@ -109,6 +113,56 @@ export async function history({ uid, limit, ...options }: ListOptions): Promise<
   if (options.json) printJson(data);
   else
     for (const tap of data.taps) print([tap.time, tap.reader, tap.uid, tap.name ?? '(no name)'].join('  '));
+}
+
+export async function importTable(
+  file: string,
+  { sheet, encoding, dryRun, ...options }: ImportOptions,
+): Promise<void> {
+  const { importTagFile } = await import('../../provision/tag-list.js');
+  const { commands, notes } = await importTagFile(file, { sheet, encoding }).catch((error: unknown) => {
+    const { code, message } = NtagError.from(error);
+    throw new NtagError(code, message.split('\n').map(terminalText).join('\n'));
+  });
+  note(...notes);
+  if (!dryRun) {
+    await withList(options, async (ask) => {
+      for (let done = 0; done < commands.length; done += IMPORTS_AT_ONCE) {
+        await Promise.all(commands.slice(done, done + IMPORTS_AT_ONCE).map((command) => ask(command))).catch(
+          (error: unknown) => {
+            if (done > 0)
+              note(`The first ${done} tags were imported. Importing the file again does no harm.`);
+            throw error;
+          },
+        );
+      }
+    });
+  }
+  if (options.json) printJson({ imported: commands.length, ...(dryRun && { dryRun }) });
+  else print(`${dryRun ? 'Dry run: would import' : 'Imported'} ${count(commands.length, 'tag')}.`);
+}
+
+export async function exportTable(file: string | undefined, options: TargetOptions): Promise<void> {
+  if (file !== undefined && !/\.(csv|txt)$/i.test(file))
+    throw new NtagError(
+      'BAD_REQUEST',
+      'The list is saved as CSV, so name a .csv file. Spreadsheets open that.',
+    );
+  const [tags, { exportTags }] = await Promise.all([
+    withList(options, (ask) => everyTag(ask)),
+    import('../../provision/tag-list.js'),
+  ]);
+  const table = exportTags(tags);
+  if (file === undefined) {
+    process.stdout.write(process.stdout.isTTY ? table.split(/\r?\n/).map(terminalText).join('\n') : table);
+    return;
+  }
+  // Whoever knows a key's UID can clone it.
+  await writeFileAtomic(file, table, { mode: 0o600 }).catch((error: unknown) => {
+    throw new NtagError('BAD_REQUEST', `Cannot write ${file}: ${messageOf(error)}.`);
+  });
+  if (options.json) printJson({ exported: tags.length });
+  else print(`Saved ${count(tags.length, 'tag')} as ${file}.`);
 }
 
 async function everyTag(ask: Ask, search?: string): Promise<ListedTag[]> {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { addDaemonOptions, examples, parseCount, parseTime } from '../client/options.js';
-import type { ListOptions, SetOptions } from '../client/tags.js';
+import type { ImportOptions, ListOptions, SetOptions } from '../client/tags.js';
 import { collect } from '../collect.js';
 
 const actions = () => import('../client/tags.js');
@@ -47,4 +47,17 @@ export function register(program: Command): void {
     .option('--uid <hex>', 'only this tag')
     .option('--limit <n>', 'at most this many (default: 100)', parseCount)
     .action(async (options: ListOptions) => (await actions()).history(options));
+
+  command('import', 'add or change the tags in a table', 'tags import tags.xlsx --dry-run')
+    .argument('<file>', 'a CSV or .xlsx file with a uid column')
+    .option('--sheet <name>', "the workbook's sheet (default: the first)")
+    .option('--encoding <name>', "the CSV's code page, if it is neither Unicode nor windows-1252")
+    .option('--dry-run', 'check the table, and change nothing')
+    .action(async (file: string, options: ImportOptions) => (await actions()).importTable(file, options));
+
+  command('export', 'save the list as a table', 'tags export tags.csv')
+    .argument('[file.csv]', 'default: standard output')
+    .action(async (file: string | undefined, options: ListOptions) =>
+      (await actions()).exportTable(file, options),
+    );
 }
