@@ -7,8 +7,14 @@ import { decodeMessage, encodeToFit } from '../../ndef/message.js';
 import { capacityOf, ndefHeader, TERMINATOR } from '../../ndef/tlv.js';
 import { readStoredMessage } from '../../ntag/content.js';
 import { MemoryImage } from '../../ntag/image.js';
-import { MODELS, SIM_NEAR_MISSES, SimTag, type ModelName, type TagOptions } from '../../sim/index.js';
-import { SimNtag424 } from '../../sim/ntag424/tag.js';
+import {
+  MODELS,
+  SIM_NEAR_MISSES,
+  SimNtag424,
+  SimTag,
+  type ModelName,
+  type TagOptions,
+} from '../../sim/index.js';
 import type { PhoneReading } from '../../sim/phone.js';
 
 export type AnyTag = SimTag | SimNtag424;

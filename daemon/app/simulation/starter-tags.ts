@@ -1,7 +1,6 @@
 import type { NdefRecord } from '../../api/records.js';
 import type { Ntag21xName } from '../../api/tag.js';
-import { SimTag } from '../../sim/index.js';
-import { SimNtag424 } from '../../sim/ntag424/tag.js';
+import { SimNtag424, SimTag } from '../../sim/index.js';
 import { storeRecords, type AnyTag } from './content.js';
 
 const url = (url: string): NdefRecord => ({ type: 'url', url });

@@ -1,8 +1,7 @@
 import { createInterface } from 'node:readline';
 import { messageOf, NtagError } from '../../base/errors.js';
 import { systemClock } from '../../base/clock.js';
-import { preciseClock, serve, SIM_PUBLIC_KEY, type Served } from '../../sim/index.js';
-import { SIM_PUBLIC_KEY_424 } from '../../sim/ntag424/signature.js';
+import { preciseClock, serve, SIM_PUBLIC_KEY, SIM_PUBLIC_KEY_424, type Served } from '../../sim/index.js';
 import { Simulation } from '../../app/simulation/simulation.js';
 import { stopRequested } from '../../app/stop-request.js';
 import { loadTags, parseListenUrl } from './arguments.js';
