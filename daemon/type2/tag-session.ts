@@ -122,7 +122,16 @@ export class TagSession {
   /** CFG0 and CFG1; undefined if they are read-protected, or the chip is unknown. */
   async configPages(): Promise<Uint8Array | undefined> {
     const { chip } = this;
-    return chip && (await this.load(chip.cfg0, chip.cfg1)) ? this.image.bytes(chip.cfg0, 2) : undefined;
+    if (!chip || !(await this.load(chip.cfg0, chip.cfg1))) return undefined;
+    const pages = this.image.bytes(chip.cfg0, 2);
+    this.tapState.noteConfig(chip, pages);
+    return pages;
+  }
+
+  /** Saves reading the settings again, for a change that will not write them. */
+  recallConfig(): void {
+    const { chip, image, tapState } = this;
+    if (chip && tapState.plainConfig && !image.has(chip.cfg0)) image.set(chip.cfg0, tapState.plainConfig);
   }
 
   async config(): Promise<TagConfig | undefined> {

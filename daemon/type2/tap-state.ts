@@ -1,10 +1,12 @@
 import { toHex } from '../base/bytes.js';
+import type { Chip } from '../ntag/chips.js';
+import { decodeConfig } from '../ntag/config.js';
 import { addressOf } from '../ntag/image.js';
 import type { PageWrite } from '../ntag/plans/plan.js';
 import { tagLost, type Tap } from '../station/tap.js';
 import type { TagCommands } from './tag-commands.js';
 
-/** What one tap has shown of a tag, for the commands that follow in it. It keeps no page that can be read again. */
+/** What one tap has shown of a tag, for the commands that follow in it. It keeps no content. */
 export class TapState {
   /** Where the message ended when it was last seen. It is only a guess at how much to read at once. */
   lastMessagePage = 0;
@@ -18,6 +20,7 @@ export class TapState {
   /** The answer to GET_VERSION: null for a chip that gives none, and undefined until it is asked. */
   #version: string | null | undefined;
   #gapsAtVersion = 0;
+  #plainConfig: Uint8Array | undefined;
 
   constructor(
     private readonly tap: Tap,
@@ -31,6 +34,7 @@ export class TapState {
 
   async askVersion(): Promise<string | null> {
     const { commands } = this;
+    this.#plainConfig = undefined;
     if (!commands.reader.passThrough) return null;
     let answer = await commands.version();
     // A tag on its way in may miss GET_VERSION too. Only one that answers READ in between is an older chip.
@@ -42,6 +46,19 @@ export class TapState {
     if (!answer && this.#version) throw tagLost();
     this.#gapsAtVersion = this.#gaps;
     return (this.#version = answer ? toHex(answer) : null);
+  }
+
+  /**
+   * CFG0 and CFG1 if they protect and mirror nothing, since the last GET_VERSION. That is asked again whenever the
+   * tag has been out of sight, and before any write that could change them.
+   */
+  get plainConfig(): Uint8Array | undefined {
+    return this.#plainConfig;
+  }
+
+  noteConfig(chip: Chip, pages: Uint8Array): void {
+    const { protectFrom, mirror } = decodeConfig(chip, pages);
+    this.#plainConfig = protectFrom === null && mirror.mode === 'off' ? pages : undefined;
   }
 
   /** `mirror` holds the addresses that the new settings mirror. */

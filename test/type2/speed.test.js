@@ -24,16 +24,38 @@ describe('a command on a resting tag', () => {
     assert.deepEqual(await sentBy(tag, () => rig.data({ op: 'read' })), ['3A030B']);
   });
 
-  it('changes its last character in seven', async () => {
+  it('changes its last character in seven, and in six from then on', async () => {
     const { rig, tag } = await resting();
     assert.deepEqual(await sentBy(tag, () => rig.data({ op: 'write', records: link(1001) })), [
       ...['3A020B', '3A292A'],
       ...['A205340300D1', 'A20A31303031', '3A0A0A'],
       ...['A205340315D1', '3A0505'],
     ]);
+    assert.equal((await sentBy(tag, () => rig.data({ op: 'write', records: link(1002) }))).length, 6);
   });
 
-  it('takes no page from memory', async () => {
+  for (const [what, change] of [
+    ['configure', ({ rig }) => rig.data({ op: 'configure', mirror: { mode: 'uid', page: 7 } })],
+    ['raw', ({ rig }) => rig.data({ op: 'raw', hex: 'A229440007FF' })],
+    [
+      'a phone, while the tag was out of sight',
+      async ({ rig, tag }) => {
+        rig.field.lift();
+        await rig.clock.advance(130);
+        rig.field.place(tag.poke(0x29, '440007FF'));
+      },
+    ],
+  ]) {
+    it(`sees a mirror that was set by ${what}`, async () => {
+      const { rig, tag } = await resting();
+      await rig.data({ op: 'write', records: link(1001) });
+      await change({ rig, tag });
+      await rig.data({ op: 'write', records: link(1002) });
+      assert.deepEqual([rig.events.length, tag.peek(0x29)], [3, '040000FF']);
+    });
+  }
+
+  it('takes no content from memory', async () => {
     const { rig, tag } = await resting();
     tag.poke(5, `340321D1011D5504${Buffer.from('example.com/a-longer-address').toString('hex')}FE`);
     assert.deepEqual((await rig.data({ op: 'read' })).records, link('a-longer-address'));

@@ -30,6 +30,7 @@ export const write: Op<'write'> = {
     }
     const records = (context.recovery.rewriteOf(step).records ??= withTagIds(step.records));
     const tagId = records.find((record) => record.type === 'homeAssistant')?.tagId;
+    if (!step.mirror) context.session.recallConfig();
     await context.session.loadMessage(STATIC_LOCK_PAGE);
     return change(
       step,
