@@ -1,6 +1,6 @@
 import type { BridgeStatus } from '../api/status.js';
 import { DEVICE_KINDS, tagListOf, type Topics } from '../api/topics.js';
-import { type BrokerLink } from './broker-link.js';
+import type { BrokerLink } from './broker-link.js';
 import { type Directory, listedIn } from './directory.js';
 import type { Message } from './messages.js';
 import type { ClientOptions } from './types.js';
@@ -74,9 +74,10 @@ export class Subscriptions {
     if ('event' in message) this.#events++;
     if (this.#phase !== 'exact') return;
     if (message.type === 'bridge' && message.status) this.#fetchDevices(message.bridge, message.status);
-    if (message.type !== 'index') return;
-    for (const name of message.bridges)
-      if (!this.directory.bridge(name)) this.#fetch(this.topics.bridgeStatus(name));
+    // A bridge that is missing from the index shows itself by its first tap.
+    const names =
+      message.type === 'index' ? message.bridges : 'event' in message ? [message.event.bridge] : [];
+    for (const name of names) if (!this.directory.bridge(name)) this.#fetch(this.topics.bridgeStatus(name));
   }
 
   /** Whether the broker had kept this event for a persistent session. MQTT does not mark that. */

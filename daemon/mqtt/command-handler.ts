@@ -174,7 +174,7 @@ function isQuestion(command: { op: string }): boolean {
   const { op } = command;
   return (
     traitsOf(op)?.effect === 'reads' &&
-    op !== 'identify' &&
+    !['identify', 'diagnose'].includes(op) &&
     !['steps', 'key', 'password'].some((field) => field in command)
   );
 }

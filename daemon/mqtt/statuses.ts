@@ -1,12 +1,13 @@
 import type { BridgeStatus } from '../api/status.js';
 import type { Address, DeviceAddress } from '../api/topics.js';
+import { pause } from '../base/clock.js';
 import { explainUnheard } from '../client/connection.js';
 import { allDevices, allEndpoints, type BridgeContext, findDevice } from './context.js';
 import type { BrokerSession } from './broker-session.js';
 
 /** A flood of bad commands must not become a flood of statuses. */
 const REFRESH_MS = 1000;
-const ECHO_MS = 3000;
+const ECHO_MS = 2000;
 
 type Identity = Omit<BridgeStatus, 'state'>;
 type Health = Pick<BridgeStatus, 'badCommands' | 'droppedEvents' | 'storageError'>;
@@ -36,13 +37,8 @@ export class Statuses {
 
   attach(session: BrokerSession): void {
     this.#session = session;
-    // Many brokers drop a denied message without a word, so only our own status coming back shows that it was taken.
-    const cancel = this.context.clock.after(ECHO_MS, () =>
-      this.context.log.error({}, explainUnheard(this.#topic)),
-    );
-    session.listen(this.#topic, ({ retain }) => retain || cancel());
-    void session.ended.then(cancel);
     this.announce();
+    void this.#expectEcho(session);
   }
 
   /** The devices go first, so that nobody who sees the bridge online reads a status from its last run. */
@@ -91,6 +87,16 @@ export class Statuses {
     this.#session = undefined;
     this.#cancelRefresh?.();
     await session?.publish(this.#topic, this.will.payload, { retain: true });
+  }
+
+  /** Many brokers drop a denied message without a word, so only our own status coming back shows that it was taken. */
+  async #expectEcho(session: BrokerSession): Promise<void> {
+    const settled = new AbortController();
+    session.listen(this.#topic, ({ retain }) => retain || settled.abort());
+    void session.ended.then(() => settled.abort());
+    await session.roundTrip();
+    await pause(this.context.clock, ECHO_MS, settled.signal);
+    if (!settled.signal.aborted) this.context.log.error({}, explainUnheard(this.#topic));
   }
 
   #publishDevice(address: Address, status: object): void {

@@ -1,18 +1,21 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { join } from 'node:path';
 import { mock } from 'node:test';
+import { createServer } from 'node:tls';
 import * as library from 'ntag2mqtt';
 import { parseBrokerUrl, redactUrl } from '#daemon/client/connection.js';
+import { makeCertificates } from '../support/certificates.js';
 import { startMosquitto } from '../support/mosquitto.js';
 import { needsPrograms } from '../support/outside.js';
 import { freePort, scratchFolder } from '../support/scratch.js';
 import { useBroker } from './broker-rig.js';
 
 describe('Client: the connection', () => {
-  needsPrograms('mosquitto_passwd');
+  needsPrograms('mosquitto_passwd', 'openssl');
   const rig = useBroker();
   afterEach(() => mock.restoreAll());
 
@@ -49,6 +52,24 @@ describe('Client: the connection', () => {
     });
   });
 
+  for (const scheme of ['mqtts', 'wss']) {
+    it(`offers the TLS server name and ALPN over ${scheme}`, async () => {
+      const { ca, server: files } = makeCertificates((await rig.own(scratchFolder())).path);
+      const server = createServer({
+        cert: readFileSync(files.cert),
+        key: readFileSync(files.key),
+        ALPNProtocols: ['x-mqtt'],
+      });
+      await once(server.listen(0, '127.0.0.1'), 'listening');
+      await rig.own({ stop: () => server.close() });
+      const tls = { ca: readFileSync(ca), servername: 'broker.local', ALPNProtocols: ['x-mqtt'] };
+      await rig.create({ url: `${scheme}://127.0.0.1:${server.address().port}`, tls });
+      const [socket] = await once(server, 'secureConnection');
+      assert.deepEqual([socket.servername, socket.alpnProtocol], ['broker.local', 'x-mqtt']);
+      socket.destroy();
+    });
+  }
+
   it('keeps credentials out of the error for a broken URL', () => {
     for (const url of [
       'http://nfc:hunter2@host',
@@ -64,8 +85,13 @@ describe('Client: the connection', () => {
     assert.equal(redactUrl('wss://nfc:a@b@host/mqtt?token=hunter2'), 'wss://host/mqtt');
   });
 
-  it('refuses names that would be wildcards', () => {
-    for (const options of [{ bridge: '#' }, { shareGroup: 'a/b' }, { baseTopic: 'home/+' }]) {
+  it('refuses names that would be wildcards, and a persistent session without an id', () => {
+    for (const options of [
+      { bridge: '#' },
+      { shareGroup: 'a/b' },
+      { baseTopic: 'home/+' },
+      { persistent: true },
+    ]) {
       assert.throws(() => new library.Client({ url: rig.broker.url, ...options }), { code: 'BAD_REQUEST' });
     }
   });

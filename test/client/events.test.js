@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
 import { until } from '../support/wait.js';
 import { arrival, DOOR, TOPIC, useBroker } from './broker-rig.js';
 
@@ -89,6 +90,46 @@ describe('Client: events and the directory', () => {
     assert.throws(() => directory.find('reader'), { code: 'BAD_REQUEST', message: /hall\/desk, hall\/door/ });
     assert.throws(() => directory.find('reader', { name: 'gate' }), { code: 'READER_OFFLINE' });
     assert.equal(directory.find('reader', { name: 'desk' }).bridge, 'hall');
+  });
+
+  it('marks all that the broker kept for a persistent session as delayed, whatever its time, and no more', async () => {
+    const options = { clientId: 'flows', persistent: true };
+    await rig.announce('hall', 'door');
+    await (await rig.connect(options)).close();
+    const kept = Array.from({ length: 150 }, (_, index) => `e${index}`);
+    for (const id of kept)
+      await rig.peer.publish(`${TOPIC}/event`, { ...arrival(id), time: '2999-01-01T00:00:00Z' });
+    await rig.peer.publish('ntag2mqtt/shed/reader/main/event', arrival('of another bridge'));
+
+    const client = await rig.connect({ ...options, bridge: 'hall' });
+    await rig.peer.publish(`${TOPIC}/event`, { ...arrival('fresh'), time: new Date().toISOString() });
+    await until(() => ids(client).includes('fresh'));
+    assert.deepEqual(
+      client.heard.map(({ id, delayed }) => [id, delayed]),
+      [...kept.map((id) => [id, true]), ['fresh', undefined]],
+    );
+    assert.equal(client.directory.device(DOOR).online, true);
+  });
+
+  it('follows the list of named tags, and knows a bridge that has none', async () => {
+    await rig.announce('shed', 'door');
+    await rig.retain('ntag2mqtt/hall/status', { state: 'online', version: '1.0.0', tagList: true });
+    await rig.retain('ntag2mqtt/hall/tags/status', { state: 'online', count: 1, revision: 7 });
+    const client = await rig.connect();
+    assert.deepEqual(
+      [client.directory.tagList('hall').status.revision, client.directory.tagList('shed')],
+      [7, undefined],
+    );
+    assert.equal((await client.sendToList('shed', { op: 'list' })).error.code, 'UNSUPPORTED');
+    const heard = once(client, 'list');
+    await rig.peer.publish('ntag2mqtt/hall/tags/event', { event: 'set', id: 'junk', uid: '04' });
+    await rig.peer.publish('ntag2mqtt/hall/tags/event', {
+      event: 'removed',
+      id: 'a',
+      uid: '04',
+      bridge: 'vault',
+    });
+    assert.deepEqual(await heard, [{ event: 'removed', id: 'a', uid: '04', bridge: 'hall' }]);
   });
 
   it('works under a base topic of several levels', async () => {

@@ -3,22 +3,20 @@ import { newTag, rigWith } from '../support/station.js';
 import { assertShows } from './shows.js';
 import { blocksOf, readPage } from './transcript.js';
 
-for (const page of ['safety.md', '../README.md']) {
-  describe(`docs/${page}`, () => {
-    it('shows what a new NTAG213 answers', async () => {
-      const blocks = blocksOf(readPage(page), 'jsonl');
-      assert.ok(blocks.length > 0);
-      for (const block of blocks) {
-        const rig = await rigWith(newTag());
-        const lines = block
-          .trim()
-          .split('\n')
-          .map((line) => JSON.parse(line));
-        while (lines.length > 0) {
-          const [command, result] = lines.splice(0, 2);
-          assertShows(result, await rig.send(command));
-        }
+describe('README.md', () => {
+  it('shows what a new NTAG213 answers', async () => {
+    const blocks = blocksOf(readPage('../README.md'), 'jsonl');
+    assert.ok(blocks.length > 0);
+    for (const block of blocks) {
+      const rig = await rigWith(newTag());
+      const lines = block
+        .trim()
+        .split('\n')
+        .map((line) => JSON.parse(line));
+      while (lines.length > 0) {
+        const [command, result] = lines.splice(0, 2);
+        assertShows(result, await rig.send(command));
       }
-    });
+    }
   });
-}
+});

@@ -11,13 +11,14 @@ import { blocksOf, readPage } from './transcript.js';
 describe('docs/library.md', () => {
   const own = stopsAfter();
 
-  it('has a program that writes the tapped tag and exits', async () => {
-    const { device, env } = await startBridgedDevice(own);
+  it('has a program that names and writes the tapped tag and exits', async () => {
+    const { device, env, mqtt } = await startBridgedDevice(own);
     const args = ['--input-type=module', '--eval', blocksOf(readPage('library.md'), 'js')[0]];
     const running = promisify(execFile)(process.execPath, args, { cwd: root, env, timeout: 30_000 });
     await Promise.race([running, once(running.child.stdout, 'data')]);
     const tag = device.put();
     assert.equal((await running).stdout, 'Tap a tag.\n04E141124C2880: wrote 11 bytes\n');
     assert.match(userMemory(tag), /Seen/);
+    assert.equal((await mqtt.first('ntag2mqtt/hall/tags/event')).tag.name, 'New');
   }).timeout(60_000);
 });

@@ -15,7 +15,7 @@ describe('docs/mqtt.md', () => {
     const [arrived, left, ...exchanges] = blocksOf(page, 'json').map((block) => JSON.parse(block));
     const { mqtt, put, clear } = await startBridgedDevice(own);
     await put();
-    assert.equal(exchanges.length, 10);
+    assert.equal(exchanges.length, 6);
     while (exchanges.length > 0) {
       const [command, result] = exchanges.splice(0, 2);
       assertShows(result, await mqtt.send(READER, command));
@@ -25,13 +25,13 @@ describe('docs/mqtt.md', () => {
   }).timeout(60_000);
 
   it('explains every error code, and gives the true limits', () => {
-    const explained = [...page.matchAll(/^\| `([A-Z_]+)` /gm)].map(([, code]) => code);
+    const explained = [...page.matchAll(/^- `([A-Z_]+)`: /gm)].map(([, code]) => code);
     assert.deepEqual(explained.sort(), [...ERROR_CODES].sort());
     const figures = [
-      `| ${limits.MAX_COMMAND_BYTES / 1024} KiB `,
-      `| ${limits.MAX_NESTING} `,
-      `| ${limits.MAX_TIMEOUT / 3_600_000} hours `,
-      `| ${limits.MAX_WAITING_COMMANDS.toLocaleString('en')} `,
+      `have ${limits.MAX_COMMAND_BYTES / 1024} KiB`,
+      ` ${limits.MAX_NESTING} levels`,
+      `of ${limits.MAX_TIMEOUT / 3_600_000} hours`,
+      `to ${limits.MAX_WAITING_COMMANDS.toLocaleString('en')} wait`,
       `for ${limits.ID_MEMORY / 60_000} minutes`,
       `${limits.DEFAULT_TIMEOUT / 1000} seconds by default`,
     ];

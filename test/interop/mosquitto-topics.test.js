@@ -37,6 +37,11 @@ describe('the daemon on Mosquitto', () => {
     await until(() => again.daemon.log().includes('A retained command is not run'));
   });
 
+  it('logs in under the client id of its config', async () => {
+    await startHall(using, { mqtt: { url, clientId: 'thing-7' } });
+    assert.match(broker.log(), / as thing-7 /);
+  });
+
   it('copies a result to an MQTT 5 response topic under reply/, and to no other', async () => {
     const config = { mqtt: { url, version: 5 } };
     const { mqtt } = await startHall(using, config, { clientOptions: { protocolVersion: 5 } });

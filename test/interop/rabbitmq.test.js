@@ -109,6 +109,15 @@ describe('RabbitMQ', () => {
     assert.deepEqual([client.heard.length, client.directory.tagList('hall')], [1, undefined]);
   });
 
+  it('shows a client that may not read the index a bridge at its first tap', async () => {
+    await start('all');
+    const client = await create('old-client');
+    await client.ready();
+    assert.deepEqual(client.directory.bridges(), []);
+    await tap();
+    await until(() => client.directory.devices('reader')[0]?.online);
+  });
+
   for (const version of ['3.1.1', 5]) {
     it(`stays connected and delivers each tap once when discovery is denied, over MQTT ${version}`, async () => {
       const daemon = await start('no-discovery', { mqtt: { version }, homeAssistant: { enabled: true } });

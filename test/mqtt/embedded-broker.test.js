@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { checkBroker } from '#daemon/cli/doctor/broker.js';
 import { startEmbeddedBroker } from '#daemon/mqtt/embedded-broker.js';
 import { connectTo } from '../support/mqtt-client.js';
 import { stopsAfter } from '../support/scratch.js';
@@ -47,5 +48,15 @@ describe('the embedded broker', () => {
       message: new RegExp(`the port is taken.*--broker mqtt://localhost:${port}`),
       details: { reason: 'port-taken' },
     });
+  });
+});
+
+describe('doctor, with the embedded broker', () => {
+  it('warns that Home Assistant cannot use it', async () => {
+    const check = (enabled) =>
+      checkBroker({ mqtt: {}, listen: { host: '127.0.0.1', port: 0 }, homeAssistant: { enabled } });
+    const [off, on] = [await check(false), await check(true)];
+    assert.deepEqual([off.status, on.status], ['ok', 'warning']);
+    assert.match(on.message, /Home Assistant cannot use the embedded broker/);
   });
 });
