@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import { systemClock } from '#daemon/base/clock.js';
 import { connectTo } from '../support/mqtt-client.js';
-import { freePort } from '../support/scratch.js';
 import { SHORT_URL, startReader, tagWith } from './support/devices.js';
 import { megabytes } from './support/report.js';
 import { startSite } from './support/site.js';
@@ -45,9 +44,9 @@ export async function measure({ using, report, scaled }) {
 async function watch({ using, scaled }, site, name, { taps = 0, resting, page, config }) {
   const { field, path } = await using(startReader({ clock: systemClock }));
   if (resting) field.place(tagWith('NTAG213', SHORT_URL));
-  const web = page && { port: await freePort() };
+  const web = page && { port: 0 };
   const daemon = await site.startDaemon({ name, readers: { main: { url: path } }, web, ...config });
-  if (web) await using(openPage(`http://127.0.0.1:${web.port}/`));
+  if (web) await using(openPage(daemon.webUrl));
   const mqtt = await using(connectTo(daemon.brokerUrl));
   const topic = `ntag2mqtt/${name}/reader/main`;
   await mqtt.state(topic);

@@ -17,8 +17,8 @@ export const TAP_COUNTERS = [
   'handle growth',
 ];
 
-/** A cause for which a fault is reported but passes, as long as it strikes at most `percent` times in 100 taps. */
-export const excuse = (cause, percent) => ({ cause, percent });
+/** A cause for which a fault is reported but passes, as long as it stays under `percent` of what is counted as `of`. */
+export const excuse = (cause, percent, of = 'taps') => ({ cause, percent, of });
 
 /** What a campaign did, what went wrong, and what went wrong with an excuse. */
 export class Tally {
@@ -27,7 +27,7 @@ export class Tally {
   examples = [];
   /** Says where the campaign stands, for the examples. */
   place = '';
-  /** `{times, percent}`, by counter and cause. */
+  /** `{times, percent, of}`, by counter and cause. */
   #excused = {};
 
   /** `counters` names every kind of fault, so that the report shows its zero. */
@@ -47,7 +47,7 @@ export class Tally {
   fault(counter, detail, excused) {
     if (!(counter in this.faults)) throw new Error(`This campaign has no counter "${counter}".`);
     if (excused) {
-      (this.#excused[`${counter}: ${excused.cause}`] ??= { times: 0, percent: excused.percent }).times++;
+      (this.#excused[`${counter}: ${excused.cause}`] ??= { ...excused, times: 0 }).times++;
     } else if (++this.faults[counter] <= MAX_EXAMPLES) {
       const text = typeof detail === 'string' ? detail : JSON.stringify(detail);
       this.examples.push(`${counter}${this.place}: ${text.slice(0, 1200)}`);
@@ -57,10 +57,10 @@ export class Tally {
   /** Call at the end. A ceiling is widened by three standard deviations, which matters only in a short run. */
   judgeCeilings() {
     this.place = '';
-    for (const [name, { times, percent }] of Object.entries(this.#excused)) {
-      const expected = (this.done.taps * percent) / 100;
+    for (const [name, { times, percent, of }] of Object.entries(this.#excused)) {
+      const expected = (this.done[of] * percent) / 100;
       if (times > Math.ceil(expected + 3 * Math.sqrt(expected)))
-        this.fault('excuses over their ceiling', `${name}: ${times} in ${this.done.taps} taps`);
+        this.fault('excuses over their ceiling', `${name}: ${times} in ${this.done[of]} ${of}`);
     }
   }
 
@@ -73,8 +73,8 @@ export class Tally {
       rows.length > 0
         ? [`  ${title}`, ...rows.map(([name, value]) => `${String(value).padStart(10)}  ${name}`)]
         : [];
-    const excused = Object.entries(this.#excused).map(([name, { times, percent }]) => [
-      `${name} (${((100 * times) / this.done.taps).toFixed(2)}% of taps; ceiling ${percent}%)`,
+    const excused = Object.entries(this.#excused).map(([name, { times, percent, of }]) => [
+      `${name} (${((100 * times) / this.done[of]).toFixed(2)}% of ${of}; ceiling ${percent}%)`,
       times,
     ]);
     return [

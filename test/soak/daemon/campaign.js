@@ -4,7 +4,7 @@ import { until } from '../../support/wait.js';
 import { judgeGrowth } from '../footprint.js';
 import { Random } from '../random.js';
 import { Tally, TAP_COUNTERS } from '../tally.js';
-import { judgeTraffic } from './judge.js';
+import { judgeTraffic, OUTAGES } from './judge.js';
 import { now, Site } from './site.js';
 import { Traffic } from './traffic.js';
 
@@ -29,6 +29,7 @@ async function campaign(faults, { seed, size: taps, readers = 16, spell = 5000, 
     const kind = faults[struck % faults.length];
     tally.peak('ms to be online again, at most', await site.strike(kind, random.between(100, spell)));
     tally.count(kind);
+    tally.count(OUTAGES, readers);
     traffic.repeatUnanswered();
     struck++;
   }

@@ -2,14 +2,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { excuse } from '../tally.js';
 
-// The daemon is down or cut off for about a third of a campaign, so these ceilings are high.
-const NOT_RUNNING = excuse('the daemon was not running', 2);
-const UNSAVED_ARRIVAL = excuse('killed before the event was saved', 5);
-const UNSAVED_LEFT = excuse('only its `left`, since the daemon was killed first', 10);
-const RESTING = excuse('marked resting, after a restart', 5);
-const UNHEARD = excuse('sent while the daemon was off the broker', 35);
-const UNDELIVERED = excuse('killed before it was delivered', 5);
-const ANSWERED_ANEW = excuse('only its result: it had failed, and was answered anew', 5);
+/** These losses grow with the outages and not with the taps. An outage counts once for each reader. */
+export const OUTAGES = 'outages × readers';
+const NOT_RUNNING = excuse('the daemon was not running', 50, OUTAGES);
+const UNSAVED_ARRIVAL = excuse('killed before the event was saved', 30, OUTAGES);
+const UNSAVED_LEFT = excuse('only its `left`, since the daemon was killed first', 90, OUTAGES);
+const RESTING = excuse('marked resting, after a restart', 50, OUTAGES);
+const UNHEARD = excuse('sent while the daemon was off the broker', 400, OUTAGES);
+const UNDELIVERED = excuse('killed before it was delivered', 20, OUTAGES);
+const ANSWERED_ANEW = excuse('only its result: it had failed, and was answered anew', 20, OUTAGES);
 
 /** An event waits 250 ms for the broker before it is saved; the rest is for the disk. */
 const UNSAVED = 500;
