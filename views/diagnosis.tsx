@@ -14,9 +14,7 @@ export function Diagnosis({ reader, onClose }: { reader: Reader; onClose: () => 
     const { chip, data } = await send(reader, { op: 'diagnose', timeout: WAIT_FOR_TAG_MS });
     setFound({ chip, ...data });
   };
-  const { model, workarounds } = reader.status;
-  const report =
-    found && JSON.stringify({ version: reader.owner.status.version, model, workarounds, ...found }, null, 2);
+  const report = found && JSON.stringify({ version: reader.owner.status.version, ...found }, null, 2);
   return (
     <Form
       title={`Check ${reader.label}`}

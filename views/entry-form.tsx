@@ -59,7 +59,7 @@ function LoadedForm(props: Props & { entry: TagEntry | undefined; known: string[
         placeholder={known.slice(0, 4).join(', ') || 'family, guests'}
         {...bind('groups')}
       />
-      <Input label="Value" placeholder="text or JSON, for your flows" {...bind('value')} />
+      <Input label="Value" placeholder="text or JSON" {...bind('value')} />
       <Input label="Expires" type="datetime-local" {...bind('expires')} />
       <Checkbox label="Switched on" {...bind('enabled')} />
       <Checkbox label="Only when authenticated" {...bind('requireAuth')} />

@@ -106,19 +106,22 @@ interface FieldProps<Value> {
 }
 
 interface InputProps extends FieldProps<string> {
-  type?: 'password' | 'datetime-local';
+  type?: 'text' | 'password' | 'datetime-local';
+  /** For long text: the label goes above. */
+  wide?: boolean;
   placeholder?: string;
   required?: boolean;
   maxLength?: number;
   autocomplete?: string;
 }
 
-export function Input({ label, onChange, type, ...rest }: InputProps) {
+export function Input({ label, onChange, wide, type = 'text', ...rest }: InputProps) {
   return (
-    <label class="field">
+    <label class={wide ? 'field wide' : 'field'}>
       <span>{label}</span>
       <input
-        type={type as 'text'}
+        // Preact has one type for each kind of input, and none for a choice of them.
+        {...({ type } as { type: 'text' })}
         autocomplete="off"
         autocapitalize="off"
         spellcheck={false}
@@ -180,10 +183,9 @@ export function Form({ title, verb, dangerous, action, onSubmit, onClose, extra,
   useLayoutEffect(() => {
     const find = (selector: string) => form.current?.querySelector<HTMLElement>(selector);
     const opener = (form.current?.getRootNode() as Document | undefined)?.activeElement;
-    (find('input, select') && (find('.field input') ?? find('select')))?.focus();
-    if (!find(':focus')) find(dangerous ? '.close' : '.main, .close')?.focus();
+    (find('.field input') ?? find('select') ?? find(dangerous ? '.close' : '.main, .close'))?.focus();
     form.current?.scrollIntoView({ block: 'nearest' });
-    return () => void (opener instanceof HTMLElement && opener.focus());
+    return () => (opener as HTMLElement | null | undefined)?.focus();
   }, []);
   const submit = (event: Event) => {
     event.preventDefault();

@@ -6,7 +6,10 @@ import { examples } from '../support/examples.js';
 import { startNodeRed } from '../support/node-red.js';
 import { needsPrograms } from '../support/outside.js';
 import { stopsAfter } from '../support/scratch.js';
-import { sidebarOf } from '../support/views.js';
+import { sidebarOf, viewsIn } from '../support/views.js';
+import { until } from '../support/wait.js';
+
+const DNA = '04A42400000080';
 
 const statusOf = (page, id, text) =>
   page.locator(`#${id} .red-ui-flow-node-status-label`, { hasText: text }).waitFor();
@@ -44,6 +47,33 @@ describe("a newcomer's first steps", function () {
     assert.deepEqual(await invalidNodes(page), []);
     assert.deepEqual(page.errors, []);
     assert.equal((await demo.stop('SIGINT')).status, 0);
+  });
+
+  it('in the demo: protect an NTAG 424 and name it, and the door opens for it but not for its clone', async () => {
+    const demo = await using(startDemo());
+    await demo.watch();
+    const page = await openEditor(browser, demo.url);
+    const sidebar = sidebarOf(page);
+    const shown = (id) =>
+      demo.debug.filter((line) => line.id === `ntag-ex10-${id}`).map(({ value }) => value);
+    await sidebar.place(DNA);
+    await sidebar.button('Protect').click();
+    await sidebar.submit();
+    await sidebar.button('Unprotect').waitFor();
+    await sidebar.name("Ada's key", { Groups: 'vault' });
+    const refusedBefore = shown('refused').length;
+
+    await sidebar.tag(DNA).click();
+    await sidebar.shows('.reader', 'waiting for a tag');
+    await sidebar.button('Clone of the 424').click();
+    assert.equal(await until(() => shown('refused')[refusedBefore]), 'unauthenticated');
+    assert.deepEqual(shown('who'), []);
+    await sidebar.place(DNA);
+    assert.equal(await until(() => shown('who')[0]), "Ada's key");
+    assert.deepEqual(page.errors, []);
+
+    await page.goto(demo.webUrl);
+    await viewsIn(page).shows('.named-tags', "Ada's key");
   });
 
   it('in a stock Node-RED: import the examples, deploy, edit ntag-sim, and tap', async () => {

@@ -2,6 +2,7 @@
 import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
 import type { CommandOf } from '../../daemon/api/commands.js';
+import { hasCode } from '../../daemon/base/errors.js';
 import { type Send, useBackend, WAIT_FOR_TAG_MS } from '../backend.js';
 import { useAction } from '../hooks.js';
 import { Checkbox, Form, Hint, Input, Note, Select } from '../parts.js';
@@ -51,14 +52,14 @@ export function ChangeForm({ reader, tag, facts, op, verb, fields, success, chil
   const likely = tag?.arrival?.authenticated ? reader.status.autoKey : hasAes ? usualKey(reader) : undefined;
   const [chosen, choose] = useState<string>();
   const [password, setPassword] = useState('');
-  const asksKey = facts?.isProtected === true || chosen !== undefined;
+  const asksKey = facts?.isProtected === true || op === 'unprotect' || chosen !== undefined;
   const key = asksKey ? (chosen ?? likely ?? '') : '';
 
   const submit = async (send: Send) => {
     const opening = key === PASSWORD ? { password } : { key: key || undefined };
     const command = { op, uid: tag?.uid, timeout: WAIT_FOR_TAG_MS, ...opening, ...fields?.() };
     const { uid, warnings } = await send(reader, command as CommandOf<typeof op>).catch((error: unknown) => {
-      if ((error as { code?: string }).code !== 'AUTH_REQUIRED' || key) throw error;
+      if (!hasCode(error, 'AUTH_REQUIRED') || key) throw error;
       choose('');
       throw new Error('This tag is protected. Choose its key, or type its password.');
     });

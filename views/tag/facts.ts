@@ -22,6 +22,8 @@ export interface Facts extends Content {
   /** The tag may have been written since `records` were read. */
   outdated: boolean;
   isProtected: boolean;
+  /** Protecting or unprotecting an NTAG 424 was cut off, and either finishes the job. */
+  halfProtected: boolean;
 }
 
 export function useFacts({ uid, reader, present, arrival }: HeldTag): Facts {
@@ -61,6 +63,7 @@ export function useFacts({ uid, reader, present, arrival }: HeldTag): Facts {
     chip: arrival ? arrival.chip : info?.chip,
     info,
     entry: entry === undefined ? arrival?.tag : entry,
+    halfProtected: info?.config?.protected === false && Boolean(info.config.keyVersions?.some(Boolean)),
     isProtected: isProtected(info) || content?.error?.code === 'AUTH_REQUIRED',
   };
 }

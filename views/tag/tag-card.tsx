@@ -70,6 +70,7 @@ export function TagCard({ tag, onForm, onDone }: Props) {
         {opener('Write', unchangeable)}
         {opener('Erase', unchangeable)}
         {opener(isProtected ? 'Unprotect' : 'Protect', unchangeable)}
+        {facts.halfProtected && opener('Unprotect', unchangeable)}
         <SaveDump tag={tag} unless={!hasPages && 'This chip has no pages to dump.'} />
         <CopyButton text={uid}>Copy UID</CopyButton>
       </div>
@@ -119,13 +120,20 @@ function ResetLinks({ tag: { uid, reader } }: { tag: HeldTag }) {
   );
 }
 
-function Badges({ tag: { arrival }, facts: { entry, info, isProtected } }: { tag: HeldTag; facts: Facts }) {
+function Badges({
+  tag: { arrival },
+  facts: { entry, info, isProtected, halfProtected },
+}: {
+  tag: HeldTag;
+  facts: Facts;
+}) {
   const counter = info?.counter ?? arrival?.counter ?? undefined;
   const badges: [tone: string, text: string | false | null | undefined][] = [
     ['warning', entry && whyInactive(entry)],
     ['good', arrival?.authenticated && 'Authenticated'],
-    ['warning', entry?.requireAuth && arrival?.authenticated === false && 'Not authenticated in this tap'],
+    ['warning', entry?.requireAuth && arrival?.authenticated === false && 'Not authenticated'],
     ['problem', (arrival ?? info)?.originality === 'invalid' && 'Not genuine'],
+    ['warning', halfProtected && 'Half protected: protect or unprotect it'],
     ['', isProtected && 'Protected'],
     ['', info?.readOnly && 'Read-only'],
     ['', counter !== undefined && `Tap ${counter}`],

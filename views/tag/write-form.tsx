@@ -3,6 +3,8 @@ import { useState } from 'preact/hooks';
 import type { NdefRecord } from '../../daemon/api/records.js';
 import { recordWarnings } from '../../daemon/api/warnings.js';
 import { encodeToFit } from '../../daemon/ndef/message.js';
+import { encodeWithSun, hasSunPlaceholder } from '../../daemon/ndef/sun-placeholder.js';
+import { encodeWithMirror } from '../../daemon/ntag/placeholders.js';
 import { fieldsOf, KINDS, type RecordEntry, toRecord } from '../../daemon/panel/record-kinds.js';
 import { Button, Checkbox, Hint, Input, Note, Select } from '../parts.js';
 import { ChangeForm, type ChangeProps } from './change-form.js';
@@ -10,13 +12,7 @@ import type { Facts } from './facts.js';
 
 const SUN = '{sun}';
 const SIGNATURE = /picc_data=[\dA-F]{32}&cmac=[\dA-F]{16}/i;
-/** What the chip puts in place of each placeholder, for counting. */
-const FILLED: Record<string, string> = {
-  '{uid}': '0'.repeat(14),
-  '{counter}': '0'.repeat(6),
-  [SUN]: `picc_data=${'0'.repeat(32)}&cmac=${'0'.repeat(16)}`,
-};
-const PLACEHOLDER = /\{(uid|counter|sun)\}/g;
+const PLACEHOLDER = /\{(uid|counter|sun)\}/;
 const KIND_CHOICES = Object.entries(KINDS).map(([type, { label }]) => [type, label] as const);
 
 export function WriteForm(props: ChangeProps) {
@@ -25,13 +21,13 @@ export function WriteForm(props: ChangeProps) {
   const mirror = entries.some((entry) =>
     fieldsOf(entry).some(({ name, mirrors }) => mirrors && entry[name]?.match(PLACEHOLDER)),
   );
-  const { bytes, warnings = [] } = preview(entries, facts?.info?.capacity ?? Infinity) ?? {};
+  const { bytes, warnings = [] } = preview(entries, mirror, facts?.info?.capacity ?? undefined) ?? {};
   return (
     <ChangeForm
       {...props}
       op="write"
       verb="Write"
-      fields={() => ({ records: entries.map((entry) => recordOf(entry)), mirror: mirror || undefined })}
+      fields={() => ({ records: entries.map(recordOf), mirror: mirror || undefined })}
       success="Written."
     >
       {entries.map((entry, index) => (
@@ -80,7 +76,7 @@ function RecordFields({ entry, facts, onChange, onRemove }: FieldsProps) {
   return (
     <fieldset class="stack">
       <Select label="Kind" value={type} choices={KIND_CHOICES} onChange={(type) => onChange({ type })} />
-      {fieldsOf(entry).map(({ name, label, hint, optional, choices }) => {
+      {fieldsOf(entry).map(({ name, label, hint, optional, choices, mirrors }) => {
         const field = {
           label,
           value: entry[name] ?? '',
@@ -94,7 +90,7 @@ function RecordFields({ entry, facts, onChange, onRemove }: FieldsProps) {
             choices={Object.entries(choices)}
           />
         ) : (
-          <Input key={name} {...field} placeholder={hint ?? (optional && 'optional')} required={!optional} />
+          <Input key={name} {...field} placeholder={hint ?? (optional && 'optional')} required={!optional} wide={mirrors} />
         );
       })}
       {type === 'url' && facts?.chip === 'NTAG424' && (
@@ -131,19 +127,20 @@ function valueOf(entry: RecordEntry, name: string, choices: object = {}): string
   return entry[name] ?? Object.keys(choices)[0] ?? '';
 }
 
-function recordOf(entry: RecordEntry, shape = (value: string) => value): NdefRecord {
+function recordOf(entry: RecordEntry): NdefRecord {
   return toRecord(
     entry,
-    fieldsOf(entry).map(({ name, choices }) => shape(valueOf(entry, name, choices))),
+    fieldsOf(entry).map(({ name, choices }) => valueOf(entry, name, choices)),
   );
 }
 
 /** Undefined while the form is incomplete. What is wrong with it, the bridge says on Write. */
-function preview(entries: RecordEntry[], capacity: number) {
-  const fill = (value: string) => value.replace(PLACEHOLDER, (name) => FILLED[name] ?? name);
+function preview(entries: RecordEntry[], mirror: boolean, capacity = Infinity) {
   try {
-    const records = entries.map((entry) => recordOf(entry, fill));
-    return { bytes: encodeToFit(records, capacity).length, warnings: recordWarnings(records) };
+    const records = entries.map(recordOf);
+    const encode = hasSunPlaceholder(records) ? encodeWithSun : encodeWithMirror;
+    const bytes = mirror ? encode(records, capacity).bytes : encodeToFit(records, capacity);
+    return { bytes: bytes.length, warnings: recordWarnings(records) };
   } catch {
     return undefined;
   }
@@ -159,7 +156,7 @@ function entriesOf(facts: Facts | undefined): RecordEntry[] {
       ([name, value]) =>
         fieldsOf({ type }).some((field) => field.name === name) && !/[\r\n]/.test(String(value)),
     );
-  if (records.length === 0 || mirrors || facts?.outdated || !records.every(fits)) return [{ type: 'url' }];
+  if (records.length === 0 || mirrors || facts.outdated || !records.every(fits)) return [{ type: 'url' }];
   return records.map((record) =>
     record.type === 'url'
       ? { type: 'url', url: record.url.replace(SIGNATURE, SUN) }

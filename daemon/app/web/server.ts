@@ -34,6 +34,11 @@ const HEADERS = new Map([
   ['Cache-Control', 'no-store'],
 ]);
 
+interface Site {
+  access: Access;
+  panel: Panel;
+}
+
 /** The page sees only `broker.bridge`, whatever else the broker has. */
 export async function serveWeb(
   settings: WebSettings,
@@ -44,7 +49,7 @@ export async function serveWeb(
   const panel = new Panel();
   const server = new GuardedServer((request) => access.hasLogin(request));
   server.on('request', (request, response) => {
-    respond(request, response.setHeaders(HEADERS), access, panel).catch((error: unknown) => {
+    respond(request, response.setHeaders(HEADERS), { access, panel }).catch((error: unknown) => {
       const status = error instanceof Refusal ? error.status : error instanceof NtagError ? 400 : 500;
       const { message } = NtagError.from(error);
       const from = request.socket.remoteAddress;
@@ -72,43 +77,48 @@ export async function serveWeb(
 }
 
 /** Only the end of the path counts, so a proxy may leave its prefix on or take it off. */
-async function respond(request: IncomingMessage, response: ServerResponse, access: Access, panel: Panel) {
-  if (!access.mayConnect(request)) throw new Refusal(403, 'Open this page through its proxy.');
+async function respond(request: IncomingMessage, response: ServerResponse, site: Site) {
+  if (!site.access.mayConnect(request)) throw new Refusal(403, 'Open this page through its proxy.');
   const [path = '', query] = (request.url ?? '').split('?');
   const [last, folder] = path.split('/').reverse();
   const name = folder === 'api' && last ? `api/${last}` : last || 'index.html';
   const mediaType = MEDIA_TYPES.get(name);
-  if (mediaType) {
-    const file = await readFile(new URL(name, FOLDER));
-    response.writeHead(200, { 'Content-Type': `${mediaType}; charset=utf-8` }).end(file);
-    return;
-  }
+  const body = mediaType
+    ? await readFile(new URL(name, FOLDER))
+    : JSON.stringify(await answer(name, new URLSearchParams(query), request, response, site));
+  response.writeHead(200, { 'Content-Type': `${mediaType ?? 'application/json'}; charset=utf-8` }).end(body);
+}
 
+async function answer(
+  name: string,
+  query: URLSearchParams,
+  request: IncomingMessage,
+  response: ServerResponse,
+  { access, panel }: Site,
+): Promise<object> {
   const gone = new AbortController();
   response.on('close', () => gone.abort());
-  const answer = (data: object) =>
-    void response.writeHead(200, { 'Content-Type': 'application/json' }).end(JSON.stringify(data));
   const admit = () => {
     if (!access.mayUse(request)) throw new Refusal(401, 'Log in first.');
   };
   switch (`${request.method ?? ''} ${name}`) {
     case 'GET api/session':
-      return answer({ admitted: access.mayUse(request), loggedIn: access.hasSession(request) });
+      return { admitted: access.mayUse(request), loggedIn: access.hasSession(request) };
     case 'POST api/login':
       response.setHeader('Set-Cookie', access.logIn(request, (await bodyOf(request)).password));
-      return answer({});
+      return {};
     case 'POST api/logout':
       response.setHeader('Set-Cookie', access.logOut(request));
-      return answer({});
+      return {};
     case 'GET api/overview': {
       admit();
-      const overview = await panel.overview(new URLSearchParams(query).get('seen'), gone.signal);
+      const overview = await panel.overview(query.get('seen'), gone.signal);
       admit(); // The session may have ended during the wait.
-      return answer(overview);
+      return overview;
     }
     case 'POST api/command':
       admit();
-      return answer(await panel.send(await bodyOf(request), gone.signal));
+      return panel.send(await bodyOf(request), gone.signal);
     default:
       throw new Refusal(404, 'There is no such page. Its address ends in a slash.');
   }

@@ -25,9 +25,12 @@ export function makeEasyToFind(tab: string, content: HTMLElement): void {
   new ResizeObserver(() => {
     const height = content.offsetHeight;
     if (height === 0 || height >= NEEDED_HEIGHT_PX || !isFirstTime('enlarged')) return;
-    const below = $(`button[data-tab-id="${tab}"]`).parent().next().children('[data-tab-id].selected');
+    const button = $(`button[data-tab-id="${tab}"]`);
     // Resizing within this callback would be reported as a loop.
-    setTimeout(() => below.trigger('click'));
+    setTimeout(() => {
+      button.parent().next().children('[data-tab-id].selected').trigger('click');
+      button.trigger('focus');
+    });
   }).observe(content);
 }
 
