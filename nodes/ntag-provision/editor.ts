@@ -1,6 +1,6 @@
 import { parseJson } from '../../daemon/base/json.js';
 import { CHIPS } from '../../daemon/ntag/chips.js';
-import { factoryCapacity } from '../../daemon/ntag/content.js';
+import { chipCapacity } from '../../daemon/provision/fit.js';
 import { registerEditor } from '../shared/editor/register.js';
 import { insist, isName, isSelector } from '../shared/editor/rules.js';
 import { DEFAULTS } from './settings.js';
@@ -9,7 +9,8 @@ registerEditor('ntag-provision', {
   defaults: DEFAULTS,
   rules: {
     reader: isSelector,
-    file: (value, { source }) => insist(source !== 'file' || value, 'Give the path of the CSV file.'),
+    file: (value, { source }) =>
+      insist(source !== 'file' || value, 'Give the path of the CSV file or workbook.'),
     template(value, { content }) {
       insist(/\{\{[^{}]+\}\}/.test(value), 'Name a column in double braces, such as {{url}}.');
       if (content === 'records') parseJson(value, 'The template');
@@ -22,10 +23,10 @@ registerEditor('ntag-provision', {
   },
   label: ({ dryRun }) => (dryRun ? 'check batch' : 'provision batch'),
   prepare(dialog) {
-    const choices = CHIPS.map((chip) =>
+    const choices = [...CHIPS.map(({ name }) => name), 'NTAG424' as const].map((name) =>
       $('<option>')
-        .val(chip.name)
-        .text(`${chip.name} (${factoryCapacity(chip)} bytes)`),
+        .val(name)
+        .text(`${name} (${chipCapacity(name)} bytes)`),
     );
     dialog.input('chip').append(choices);
     dialog.set('chip', dialog.node.chip ?? '');

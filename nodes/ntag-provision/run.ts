@@ -4,8 +4,8 @@ import { NtagError } from '../../daemon/base/errors.js';
 import type { DeviceAddress } from '../../daemon/api/topics.js';
 import { systemClock } from '../../daemon/base/clock.js';
 import type { Ledger } from '../../daemon/provision/ledger.js';
-import { type Report, runBatch } from '../../daemon/provision/run.js';
-import { describeReport, prompt } from '../../daemon/provision/words.js';
+import { type Report, runBatch, type RunOptions } from '../../daemon/provision/run.js';
+import { describeReport, prompt } from '../../daemon/provision/summary.js';
 import type { Bridge } from '../shared/bridge.js';
 import { parseSelector } from '../shared/selector.js';
 import type { ProvisionInput } from './job.js';
@@ -15,8 +15,9 @@ export async function runInNode(input: ProvisionInput, ledger: Ledger, signal: A
   const { progress } = ledger;
   const { columns, items } = progress.batch;
   const { bridge, name } = await controller.bridge.locate('reader', parseSelector(settings.reader), signal);
-  const show = (fill: 'blue' | 'yellow', text: string) =>
-    controller.status.show({ fill, shape: 'ring', text: `${progress.done}/${progress.total}: ${text}` });
+  const counted = (text: string) => `${progress.done}/${progress.total}: ${text}`;
+  const askForTag = () =>
+    controller.status.idle({ fill: 'blue', shape: 'ring', text: counted(prompt(progress)) });
 
   const report = (news: Report) => {
     const msg = controller.RED.util.cloneMessage({ ...input.msg, payload: undefined });
@@ -25,26 +26,29 @@ export async function runInNode(input: ProvisionInput, ledger: Ledger, signal: A
       const { done, total } = progress;
       const row = items[news.row - 1]?.cells ?? [];
       const cells = Object.fromEntries(columns.map((column, index) => [column, row[index] ?? '']));
-      show('blue', prompt(progress));
+      askForTag();
       input.send([{ ...msg, payload: { ...news, done, total, cells }, ntag }, null]);
     } else if (news.outcome === 'known') {
-      show('yellow', `that tag has row ${news.row}`);
+      controller.status.show({
+        fill: 'yellow',
+        shape: 'ring',
+        text: counted(`that tag has row ${news.row}`),
+      });
     } else {
       const error = NtagError.fromJSON({ ...news.error, message: describeReport(news) });
       controller.report(error, { ...msg, payload: news, ntag });
     }
   };
 
-  show('blue', prompt(progress));
+  askForTag();
   const reader = readerOn(controller.bridge, { bridge, kind: 'reader', name });
-  // When a reader returns, the status falls back to "ready", which would hide that a batch is running.
-  let wasOnline = true;
-  const stopListening = reader.onChange(() => {
-    const isOnline = reader.status() !== undefined;
-    if (isOnline && !wasOnline) show('blue', prompt(progress));
-    wasOnline = isOnline;
-  });
-  await runBatch(ledger, reader, { clock: systemClock, signal, report }).finally(stopListening);
+  const sendToList: RunOptions['sendToList'] = (command) =>
+    // Not under `signal`: a tag that has been written is named even if the batch is stopped meanwhile.
+    controller.bridge.askList(bridge, command, new AbortController().signal).then(
+      () => ({}),
+      (error: unknown) => ({ error: NtagError.from(error).toJSON() }),
+    );
+  await runBatch(ledger, reader, { clock: systemClock, signal, report, sendToList });
 }
 
 /** Through the bridge and not its client, which is replaced when a local daemon restarts. */

@@ -4,7 +4,7 @@ import type { DeviceKind } from '../../daemon/api/topics.js';
 import type { Bridge } from './bridge.js';
 import { type Selector, selects } from './selector.js';
 
-const LONGEST_TEXT = 48;
+const MAX_TEXT_LENGTH = 64;
 const SHORT_NAMES: Record<DeviceKind, string> = { reader: 'reader', field: 'detector', sim: 'simulator' };
 const READY: NodeStatus = { fill: 'green', shape: 'ring', text: 'ready' };
 
@@ -121,5 +121,5 @@ function problem(text: string): NodeStatus {
 }
 
 function shorten(text: string): string {
-  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 1)}…` : text;
+  return text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH - 1)}…` : text;
 }

@@ -58,7 +58,7 @@ describe('the ntag-provision node', function () {
     };
     let flow = await deploy('one', settings);
     await flow.send('start');
-    await flow.shows(/^0\/2: tap a tag for row 1/);
+    await flow.shows(/^0\/2: tap a tag for row 1 \(ALPHA\)/);
     await rig.put(newTag(9).poke(2, '0000FFFF'));
     assert.equal((await flow.out('caught')).error.code, 'LOCKED');
     const first = await rig.put(newTag(1));
@@ -69,6 +69,7 @@ describe('the ntag-provision node', function () {
     assert.equal((await flow.out('caught', 1)).error.code, 'BUSY');
 
     flow = await deploy('two', settings);
+    await flow.shows(/^1\/2: stopped/);
     await flow.send('start');
     await flow.shows(/that tag has row 1/);
     const second = await rig.put(newTag(2));
@@ -84,10 +85,12 @@ describe('the ntag-provision node', function () {
   it('reads a file, shares its ledger with the command line, stops and discards', async () => {
     const file = join(red.userDir, 'tags.csv');
     writeFileSync(file, `text\n${ROWS.join('\n')}\n`);
-    const flow = await deploy('file', { source: 'file', file });
+    const flow = await deploy('file', { source: 'file', file, tagName: 'Box {{text}}', tagGroups: 'boxes' });
     await flow.send('start');
     await rig.put(newTag(1));
     await flow.out('tags');
+    const { tags, groups } = (await red.api('ntag2mqtt/bridges/bridge/tags')).data;
+    assert.deepEqual([tags[0].name, groups], ['Box ALPHA', ['boxes']]);
     await flow.send('stop');
     assert.equal((await flow.out('summary')).payload.done, 1);
     assert.equal((await rig.cli(['provision', file, '--status'])).stdout, '1 of 2 rows done.\n');
