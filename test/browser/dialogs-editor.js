@@ -73,15 +73,19 @@ export class Editor {
     return id;
   }
 
-  /** Wires the nodes in a row. */
+  /** Wires the nodes in a row. `[id, port]` is for another output than the first. */
   wire(...ids) {
     return this.page.evaluate((chain) => {
-      const nodes = chain.map((id) => RED.nodes.node(id));
-      nodes
-        .slice(1)
-        .forEach((target, index) => RED.nodes.addLink({ source: nodes[index], sourcePort: 0, target }));
+      chain.slice(1).forEach((id, index) => {
+        const [from, sourcePort = 0] = [chain[index]].flat();
+        RED.nodes.addLink({ source: RED.nodes.node(from), sourcePort, target: RED.nodes.node(id) });
+      });
       RED.nodes.dirty(true);
     }, ids);
+  }
+
+  bridgeOf(id) {
+    return this.page.evaluate((wanted) => RED.nodes.node(wanted).bridge, id);
   }
 
   async deploy() {

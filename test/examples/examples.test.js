@@ -48,7 +48,7 @@ describe('the examples', () => {
       it(`"${name}" does what its comment says`, async () => {
         const flow = exampleNamed(name);
         await red.deploy(flow);
-        const nfcNodes = flow.filter(({ bridge, type }) => bridge && type !== 'ntag-verify');
+        const nfcNodes = flow.filter(({ bridge, check }) => bridge && check !== 'url');
         await until(
           () => nfcNodes.every(({ id }) => red.statuses.get(id)?.fill === 'green'),
           'ready',

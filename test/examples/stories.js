@@ -6,6 +6,11 @@ import { until } from '../support/wait.js';
 export function walker(red, flow) {
   const idOf = (name) => flow.find((node) => node.name === name).id;
   const seen = new Map(flow.map(({ id }) => [id, red.shown(id).length]));
+  const shows = (name, text, shape) =>
+    until(() => {
+      const status = red.statuses.get(idOf(name));
+      return text.test(status?.text) && status.shape === (shape ?? status.shape);
+    }, `${name} to show ${text}`);
   return {
     click: (name) => red.inject(idOf(name)),
     /** The next message that this Debug node shows. */
@@ -19,8 +24,8 @@ export function walker(red, flow) {
       });
       return red.shown(id)[index];
     },
-    waiting: (name) =>
-      until(() => red.statuses.get(idOf(name))?.text?.startsWith('waiting'), `${name} to wait`),
+    shows,
+    waiting: (name) => shows(name, /^waiting/),
     /** Until the reader is empty again. */
     lifted: () =>
       until(async () => {
@@ -43,11 +48,22 @@ export const stories = {
     await lifted();
   },
 
-  async 'Music cards'({ click, next, lifted }) {
-    await click('Click to place');
-    assert.deepEqual(await next('Player'), { command: 'play', url: 'https://example.com/music/lullaby.mp3' });
-    await click('Click to lift');
+  async 'Music cards'({ click, next, shows, lifted }) {
+    const plays = (title) => ({ command: 'play', url: `https://example.com/music/${title}.mp3` });
+    await click('1. Name two cards');
+    for (const name of ['Name it Lullaby', 'Name it Blue']) await shows(name, /^saved/);
+    await click('Place Lullaby');
+    assert.deepEqual(await next('Player'), plays('lullaby'));
+    await click('Place Blue');
+    assert.deepEqual(await next('Player'), plays('blue'));
+    // Lifting the first card leaves the second one's music on, so the player's next message is not a stop.
+    await click('Lift Lullaby');
+    await shows('Music card', /^Lullaby$/, 'ring');
+    await click('Place Lullaby');
+    assert.deepEqual(await next('Player'), plays('lullaby'));
+    await click('Lift Lullaby');
     assert.deepEqual(await next('Player'), { command: 'stop' });
+    await click('Lift Blue');
     await lifted();
   },
 
@@ -135,5 +151,57 @@ export const stories = {
     assert.equal(refusal.status, 400);
     assert.equal((await next('Result')).error, 'BAD_REQUEST');
     await refusal.body.cancel();
+  },
+
+  async 'Door with a guest key'({ click, next, shows, lifted }) {
+    const tap = async (key, output) => {
+      await click(`Tap ${key}`);
+      return next(output).finally(lifted);
+    };
+    assert.equal(await tap('Guest key', 'Refused'), 'unknown');
+    await click('1. Hand out two keys');
+    for (const name of ["Name it Ada's key", 'Name it Guest key']) await shows(name, /^saved/);
+    assert.equal(await tap('Guest key', 'Let in'), 'Guest key');
+    assert.equal(await next('Lock'), 'open');
+    await click('2. Revoke the guest key');
+    await shows('Switch it off', /^saved/);
+    assert.equal(await tap('Guest key', 'Refused'), 'disabled');
+    assert.equal(await tap("Ada's key", 'Let in'), "Ada's key");
+  },
+
+  async 'Door that a clone cannot open'({ click, next, waiting, lifted }, red) {
+    await click('1. Protect the next tag');
+    await waiting('Give it AES keys');
+    await click('Tap the tag');
+    assert.equal((await next('Named')).tag.requireAuth, true);
+    await lifted();
+    await click('Tap its clone');
+    assert.equal(await next('Refused'), 'unauthenticated');
+    await lifted();
+    assert.deepEqual(red.shown('ntag-ex10-lock'), []);
+    await click('Tap the tag');
+    assert.deepEqual([await next('Let in'), await next('Lock')], ["Ada's vault key", 'open']);
+    await lifted();
+  },
+
+  async 'Signed poster'({ click, next, shows, waiting, lifted }, red) {
+    await click('1. Prepare the next tag');
+    await waiting('Give it AES keys');
+    await click('Click to tap');
+    await next('Prepared');
+    await shows('Forget its old links', /forgotten/);
+    await lifted();
+    await click('2. A phone taps it');
+    const { uid, counter } = await next('Good');
+    assert.equal(uid, '04A10000000011');
+    await click('3. Use that link again');
+    assert.equal((await next('Replay')).counter, counter);
+    await click('4. Forge a link');
+    assert.equal((await next('Forged')).verdict, 'forged');
+
+    const visit = async (path) => (await red.request(path)).status;
+    const { msg: link } = await red.api('context/flow/ntag-ex11-tab/link');
+    assert.equal(await visit(`ntag/poster${new URL(link).search}`), 410);
+    assert.equal(await visit('ntag/poster?picc_data=00&cmac=00'), 403);
   },
 };
