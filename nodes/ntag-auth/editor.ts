@@ -31,6 +31,11 @@ registerEditor('ntag-auth', {
     newPassword: (value, settings) => storesNew(settings) && isPassword(value),
     newPack: (value, settings) => storesNew(settings) && isPack(value),
     fromPage: numberUpTo(255, 'The first protected page'),
+    lockConfig: (_, settings) =>
+      insist(
+        !protects(settings) || !settings.lockConfig || settings.confirm || settings.dryRun,
+        'This can never be undone. Confirm it.',
+      ),
     attempts(value, settings) {
       const limited = protects(settings) && Number(value) > 0;
       insist(

@@ -35,6 +35,7 @@ async function protect(input: Input<AuthSettings>): Promise<CommandOf<'protect'>
     access: (settings.access || undefined) as Access | undefined,
     fromPage: wholeNumber(await input.value('fromPage'), 'The first protected page', 255),
     attempts: wholeNumber(settings.attempts, 'The number of attempts', 7),
+    lockConfig: settings.lockConfig || undefined,
     ...changeFlags(settings),
   };
 }

@@ -10,6 +10,7 @@ export const DEFAULTS = {
   fromPage: '',
   fromPageType: 'num',
   attempts: '',
+  lockConfig: false,
 };
 export type AuthSettings = typeof DEFAULTS;
 

@@ -7,9 +7,7 @@ type Rewording = [advice: RegExp, fix: string];
 const ABOUT_THE_NODE: Rewording[] = [
   [/confirm: true|--confirm/, 'Tick "Confirm" in this node if you mean it, or "Dry run" to look first.'],
   [/anyTag: true/, 'Place the tag first, set "Only tag", or tick "Even on whichever tag is tapped next".'],
-  [/--mirror/, 'In this node, that is the box that lets the chip fill in the link.'],
-  [/--encoding/, 'In this node, that is "Code page".'],
-  [/--sheet/, 'In this node, that is "Sheet".'],
+  [/lockConfig: true/, 'An ntag auth node can protect from the PWD page, with "Then lock the settings".'],
 ];
 
 /** Only for a local bridge. Whoever runs a daemon elsewhere does have its flags. */
@@ -18,7 +16,7 @@ const ABOUT_THE_DAEMON: Rewording[] = [
   [/--allow raw/, 'Tick "Allow raw commands" in the bridge.'],
   [/Use another reader/, 'Untick "Read-only" in the bridge.'],
   [/--data-dir/, "To use another folder, set ntagBridgeDataDir in Node-RED's settings.js."],
-  [/--name/, 'Give this one another "Name on broker" in the bridge.'],
+  [/--name/, 'Give this one another "Bridge name" in the bridge.'],
   [/ntag2mqtt doctor/, 'Check "Port" in the bridge, which lists the ports of this machine.'],
   [/(?<![\w-])--[a-z]|"ntag2mqtt [a-z]/, ''],
 ];
@@ -32,11 +30,9 @@ export function inEditorWords(message: string, isLocal: boolean): string {
   return [...new Set(sentences)].filter(Boolean).join(' ') || message;
 }
 
-/** Cuts the brackets or the clause that holds the advice, which may be the whole sentence. */
+/** Cuts the clause that holds the advice, which may be the whole sentence. */
 function withoutAdvice(sentence: string, advice: RegExp): string {
-  const plain = sentence.replace(/ \([^)]*\)/g, (aside) => (advice.test(aside) ? '' : aside));
-  if (!advice.test(plain)) return plain;
-  const before = plain.slice(0, plain.search(advice));
+  const before = sentence.slice(0, sentence.search(advice));
   const [, cause] = /^(.*)[:;] /s.exec(before) ?? /^(.*), or /s.exec(before) ?? [];
   return cause ? `${cause}.` : '';
 }
@@ -50,9 +46,11 @@ const HINTS: Hints = {
   NOT_FORMATTED: 'use the action "Format" of an ntag write node',
 };
 
+const AUTH_OP = 'auth is the action "Check the password" of an ntag auth node';
+
 /** `own` are the hints of an action that lacks the usual fields. */
 export function withHint(thrown: unknown, own?: Hints): NtagError {
   const { code, message, details } = NtagError.from(thrown);
-  const hint = own?.[code] ?? HINTS[code];
+  const hint = own?.[code] ?? HINTS[code] ?? (/(?<!")\bauth\b/.test(message) && AUTH_OP);
   return new NtagError(code, hint ? `${message} In Node-RED, ${hint}.` : message, details);
 }

@@ -88,6 +88,16 @@ describe('ntag-auth, and passwords in any node', () => {
     assert.equal((await flows.ask('sure')).payload.config.attempts, 3);
   });
 
+  it("protects only the password's own page, when it may lock the settings", async () => {
+    await site.place();
+    // Page 43 is the PWD page of an NTAG213.
+    const set = { action: 'set', fromPage: '43', confirm: true, credentials: { newPassword: '1A2B3C4D' } };
+    await start(auth('open', set), auth('locked', { ...set, lockConfig: true }));
+    assert.match((await flows.ask('open')).error.message, /Give at most 41\. .*"Then lock the settings"\.$/);
+    const { config } = (await flows.ask('locked')).payload;
+    assert.deepEqual([config.protectFrom, config.configLocked], [43, true]);
+  });
+
   it('takes a password as ascii: or as the phrase of NFC Tools', async () => {
     await site.place();
     await start(

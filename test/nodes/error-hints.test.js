@@ -23,8 +23,8 @@ describe("the daemon's advice, in the editor", () => {
   it('keeps the flags of a daemon that runs elsewhere, but not those that stand for the node', () => {
     for (const [message] of cases) assert.equal(inEditorWords(message, false), message);
     assert.equal(
-      inEditorWords('It is no text. Name its encoding (--encoding).', false),
-      'It is no text. Name its encoding. In this node, that is "Code page".',
+      inEditorWords('It cannot be undone. Add confirm: true if you mean it.', false),
+      'It cannot be undone. Tick "Confirm" in this node if you mean it, or "Dry run" to look first.',
     );
   });
 });

@@ -1,5 +1,6 @@
 import { CHIPS } from '../../../daemon/ntag/chips.js';
 import { factoryCapacity } from '../../../daemon/ntag/content.js';
+import { chipCapacity } from '../../../daemon/provision/fit.js';
 import type { Dialog } from '../../shared/editor/dialog.js';
 import { complain, say } from '../../shared/editor/widgets.js';
 import { WIFI_PASSWORD, type WriteSettings } from '../settings.js';
@@ -13,10 +14,9 @@ interface Bar {
 }
 
 const NO_COUNTER = { counter: 'no counter', both: 'no counter' };
-/** Its NDEF file has 256 bytes, two of which hold the length. */
 const NTAG424: Bar = {
   label: 'NTAG424',
-  capacity: 254,
+  capacity: chipCapacity('NTAG424'),
   lacks: { uid: 'only {sun}', counter: 'only {sun}', both: 'only {sun}' },
 };
 
