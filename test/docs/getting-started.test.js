@@ -10,7 +10,7 @@ const page = readFileSync(new URL('../../docs/getting-started.md', import.meta.u
 describe('docs/getting-started.md', () => {
   it('lists the examples that there are', () => {
     assert.deepEqual(
-      [...page.matchAll(/^\| (\d\d - .*?) +\|/gm)].map(([, name]) => name),
+      [...page.matchAll(/^- \*\*(\d\d - .*?)\*\*/gm)].map(([, name]) => name),
       examples.map(({ name }) => name),
     );
   });

@@ -22,6 +22,7 @@ describe('docs/nodes.md', () => {
   for (const name of [
     'bridge',
     'in',
+    'tags',
     'field',
     'read',
     'write',
