@@ -19,6 +19,7 @@ export function isByNxp(version: string): boolean {
   return version.startsWith('0004');
 }
 
+/** In words, for a tag that is no NTAG21x. Byte 1 of the version is the maker, and byte 2 the product type. */
 export function familyOf(version: string | null): string {
   if (version === null) return 'MIFARE Ultralight, NTAG or compatible';
   if (!isByNxp(version)) return 'NTAG clone';

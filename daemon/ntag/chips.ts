@@ -1,8 +1,10 @@
+// The chips, from the memory maps in NTAG210/212 rev. 3.0, NTAG213/215/216 rev. 3.2 and NTAG213F/216F rev. 3.6.
 import { NtagError } from '../base/errors.js';
 import type { Ntag21xName } from '../api/tag.js';
 
 export const PAGE_SIZE = 4;
 export const STATIC_LOCK_PAGE = 2;
+/** The capability container. */
 export const CC_PAGE = 3;
 export const FIRST_USER_PAGE = 4;
 /** Pages below this are locked by the static lock bits, the rest by the dynamic ones. */
@@ -33,7 +35,7 @@ const NTAG21XF: Feature[] = [...NTAG21X, 'fieldDetect', 'sleep'];
 
 // prettier-ignore
 export const CHIPS: readonly Chip[] = [
-  //  name        GET_VERSION         pages  lock  CC    lock control  features
+  //  name        GET_VERSION         pages  lock* CC    lock control  features
   row('NTAG210',  '0004040101000B03', 20,    0,    0x06, '',           []),
   row('NTAG212',  '0004040101000E03', 41,    2,    0x10, '0103900A34', []),
   row('NTAG213',  '0004040201000F03', 45,    2,    0x12, '0103A00C34', NTAG21X),
@@ -41,6 +43,7 @@ export const CHIPS: readonly Chip[] = [
   row('NTAG216',  '0004040201001303', 231,   16,   0x6d, '',           NTAG21X),
   row('NTAG213F', '0004040401000F03', 45,    2,    0x12, '0103A00C34', NTAG21XF),
   row('NTAG216F', '0004040401001303', 231,   16,   0x6d, '',           NTAG21XF),
+  // * The pages that one dynamic lock bit covers.
 ];
 
 /** Every chip ends in its four configuration pages, with the dynamic lock page, if any, just before. */

@@ -13,7 +13,7 @@ export function oneWayWrites(tag: TagView, page: number, bits: Uint8Array): Page
   if (!mask || !setsNewBits(tag, { page, bytes: bits })) return [];
   const bytes = tag.image.page(page).map((byte, index) => {
     if (mask[index]) return byte | byteAt(bits, index);
-    // Some clones do store the check byte in page 2. The dynamic lock page's spare byte must be 0.
+    // Some clones do store the check byte in page 2. The dynamic lock page's spare byte is written as 0 (NTAG213F/216F rev. 3.6, 8.5.3).
     return page === STATIC_LOCK_PAGE ? byte : 0;
   });
   return [{ page, bytes, commits: true }];

@@ -1,43 +1,73 @@
-// What a selected tag answers to each command.
+// What a selected tag answers to each command (NTAG213F/216F rev. 3.6, 10).
 import { byteAt, fromHex, sameBytes } from '../../base/bytes.js';
 import { remember } from '../history.js';
-import { nak } from '../radio/card.js';
+import { nak, type CardState } from '../radio/card.js';
 import type { Garble } from '../radio/faults.js';
 import { ACK, shortFrame, withCrc, type Frame } from '../radio/frame.js';
-import { PAGE_SIZE } from './memory.js';
+import { PAGE_SIZE, type TagMemory } from './memory.js';
 import { applyMirror } from './mirror.js';
 import type { Model } from './models.js';
-import type { SimTag } from './tag.js';
+import type { TagQuirks } from './options.js';
+import type { Settings } from './settings.js';
 
 export const READ = 0x30;
 export const WRITE = 0xa2;
 export const COMP_WRITE = 0xa0;
+const [GET_VERSION, FAST_READ, READ_CNT, PWD_AUTH, READ_SIG] = [0x60, 0x3a, 0x39, 0x1b, 0x3c];
 
 const INVALID = nak(0x0);
 const NAK_BLOCKED = 0x4;
 const COUNTER_ADDRESS = 2;
 const COUNTER_MAX = 0xffffff;
 const FIRST_WRITABLE_PAGE = 2;
-/** Milliseconds to program a page. Commonly quoted: the datasheets give only a time-out of 10. */
-const PROGRAMMING_TIME = 4.1;
+/** To program a page. Commonly quoted: the datasheets give only a time-out of 10. */
+const PROGRAMMING_MS = 4.1;
+
+export interface PageWrite {
+  page: number;
+  from: string;
+  /** What the page held afterwards. */
+  to: string;
+  torn: boolean;
+}
+
+/** What the commands see and change of a `SimTag`. */
+interface SelectedTag {
+  readonly model: Model;
+  readonly uid: Uint8Array;
+  readonly quirks: TagQuirks;
+  readonly memory: TagMemory;
+  readonly settings: Settings;
+  readonly signature: Uint8Array;
+  readonly writes: PageWrite[];
+  state: CardState;
+  counter: number;
+  failedAttempts: number;
+  wrongPasswords: number;
+  blocked: boolean;
+  writeCount: number;
+  wasRead: boolean;
+  compWritePage: number | undefined;
+  peek(page: number): string;
+}
 
 interface Command {
   /** The number of bytes after the code. */
   length: number;
   /** The part of a model without which it does not know the command. */
   needs?: keyof Model;
-  run(tag: SimTag, args: Uint8Array, tear?: Garble): Frame | undefined;
+  run(tag: SelectedTag, args: Uint8Array, tear?: Garble): Frame | undefined;
 }
 
 const COMMANDS: Record<number, Command> = {
-  0x60: { length: 0, needs: 'version', run: (tag) => withCrc(fromHex(tag.model.version ?? '')) },
+  [GET_VERSION]: { length: 0, needs: 'version', run: (tag) => withCrc(fromHex(tag.model.version ?? '')) },
   [READ]: { length: 1, run: read },
-  0x3a: { length: 2, needs: 'fastRead', run: fastRead },
+  [FAST_READ]: { length: 2, needs: 'fastRead', run: fastRead },
   [WRITE]: { length: 5, run: (tag, args, tear) => writePage(tag, byteAt(args, 0), args.subarray(1), tear) },
   [COMP_WRITE]: { length: 1, run: beginCompWrite },
-  0x39: { length: 1, needs: 'counter', run: readCounter },
-  0x1b: { length: 4, needs: 'configPage', run: authenticate },
-  0x3c: {
+  [READ_CNT]: { length: 1, needs: 'counter', run: readCounter },
+  [PWD_AUTH]: { length: 4, needs: 'configPage', run: authenticate },
+  [READ_SIG]: {
     length: 1,
     needs: 'signature',
     run: (tag, [page]) => (page === 0 ? withCrc(tag.signature) : INVALID),
@@ -45,24 +75,24 @@ const COMMANDS: Record<number, Command> = {
 };
 
 /** A command that the chip does not know, or of the wrong length, gets no answer. */
-export function runCommand(tag: SimTag, bytes: Uint8Array, tear?: Garble): Frame | undefined {
+export function runCommand(tag: SelectedTag, bytes: Uint8Array, tear?: Garble): Frame | undefined {
   const command = COMMANDS[byteAt(bytes, 0)];
   if (command?.length !== bytes.length - 1) return undefined;
   if (command.needs && !tag.model[command.needs]) return undefined;
   return command.run(tag, bytes.subarray(1), tear);
 }
 
-function readablePages({ model, settings, state }: SimTag): number {
+function readablePages({ model, settings, state }: SelectedTag): number {
   const hidden = settings.prot && state !== 'AUTHENTICATED';
   return Math.min(model.hiddenFrom ?? model.pages, hidden ? settings.auth0 : Infinity);
 }
 
-function showsCounter({ settings, state }: SimTag): boolean {
+function showsCounter({ settings, state }: SelectedTag): boolean {
   return settings.counterEnabled && (!settings.counterProtected || state === 'AUTHENTICATED');
 }
 
-/** The memory as a reader sees it. The first look after a power-up counts as a tap. */
-function look(tag: SimTag): Uint8Array {
+/** The memory as a reader sees it. The first look after a power-up counts as a tap (8.6). */
+function look(tag: SelectedTag): Uint8Array {
   const { model, settings, uid } = tag;
   if (!tag.wasRead && settings.counterEnabled) tag.counter = Math.min(tag.counter + 1, COUNTER_MAX);
   tag.wasRead = true;
@@ -73,7 +103,7 @@ function look(tag: SimTag): Uint8Array {
   return view;
 }
 
-function read(tag: SimTag, [page = 0]: Uint8Array): Frame {
+function read(tag: SelectedTag, [page = 0]: Uint8Array): Frame {
   const end = readablePages(tag);
   if (page >= end) return INVALID;
   const view = look(tag);
@@ -82,38 +112,39 @@ function read(tag: SimTag, [page = 0]: Uint8Array): Frame {
   );
 }
 
-function fastRead(tag: SimTag, [first = 0, last = 0]: Uint8Array): Frame {
+function fastRead(tag: SelectedTag, [first = 0, last = 0]: Uint8Array): Frame {
   if (last < first || last >= readablePages(tag)) return INVALID;
   return withCrc(look(tag).subarray(first * PAGE_SIZE, (last + 1) * PAGE_SIZE));
 }
 
-function mayWrite({ model, memory, settings, state }: SimTag, page: number): boolean {
+function mayWrite({ model, memory, settings, state }: SelectedTag, page: number): boolean {
   if (page < FIRST_WRITABLE_PAGE || page >= model.pages || memory.isLocked(page)) return false;
   if (page >= settings.auth0 && state !== 'AUTHENTICATED') return false;
   return !(settings.cfglck && (page === model.configPage || page - 1 === model.configPage));
 }
 
-export function writePage(tag: SimTag, page: number, data: Uint8Array, tear?: Garble): Frame {
+export function writePage(tag: SelectedTag, page: number, data: Uint8Array, tear?: Garble): Frame {
   if (!mayWrite(tag, page)) return INVALID;
   const from = tag.peek(page);
   tag.memory.program(page, data, tear);
   tag.writeCount++;
   remember(tag.writes, { page, from, to: tag.peek(page), torn: tear !== undefined });
-  return { ...shortFrame(ACK, 4), workTime: PROGRAMMING_TIME };
+  return { ...shortFrame(ACK, 4), workTime: PROGRAMMING_MS };
 }
 
-function beginCompWrite(tag: SimTag, [page = 0]: Uint8Array): Frame {
+function beginCompWrite(tag: SelectedTag, [page = 0]: Uint8Array): Frame {
   if (page >= tag.model.pages) return INVALID;
   tag.compWritePage = page;
   return shortFrame(ACK, 4);
 }
 
-function readCounter(tag: SimTag, [address]: Uint8Array): Frame {
+function readCounter(tag: SelectedTag, [address]: Uint8Array): Frame {
   if (address !== COUNTER_ADDRESS || !showsCounter(tag)) return INVALID;
   return withCrc([tag.counter, tag.counter >> 8, tag.counter >> 16]);
 }
 
-function authenticate(tag: SimTag, password: Uint8Array): Frame | undefined {
+/** Section 8.9.2 limits the attempts. */
+function authenticate(tag: SelectedTag, password: Uint8Array): Frame | undefined {
   const refuse = (code: number) => (tag.quirks.silentOnWrongPassword ? undefined : nak(code));
   const passwordPage = (tag.model.configPage ?? 0) + 2;
   const right = sameBytes(password, tag.memory.read(passwordPage));

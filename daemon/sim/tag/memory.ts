@@ -17,7 +17,7 @@ const FROZEN_BY_BLOCK_BIT = [0x0008, 0x03f0, 0xfc00];
 const word = (bytes: Uint8Array, at: number) => byteAt(bytes, at) | (byteAt(bytes, at + 1) << 8);
 const isSet = (bits: number, bit: number) => ((bits >> bit) & 1) === 1;
 
-/** A tag's EEPROM, with the rules for its one-way bits. */
+/** A tag's EEPROM, with the rules for its one-way bits (NTAG213F/216F rev. 3.6, 8.5.2 to 8.5.4). */
 export class TagMemory {
   readonly bytes: Uint8Array;
 

@@ -6,7 +6,7 @@ export type FdTrigger = (typeof FD_TRIGGERS)[number];
 
 const NO_CONFIG_PAGES = [0, 0, 0, 0xff, 0];
 
-/** What CFG0 and CFG1 say now, under the datasheets' names. A bit that the chip lacks has no effect. */
+/** What CFG0 and CFG1 say now (NTAG213F/216F rev. 3.6, 8.5.7). A bit that the chip lacks has no effect. */
 export function readSettings(model: Model, memory: TagMemory) {
   const [mirror = 0, , mirrorPage = 0, auth0 = 0, access = 0] =
     model.configPage === undefined ? NO_CONFIG_PAGES : memory.read(model.configPage, 2);

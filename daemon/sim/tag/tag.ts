@@ -2,21 +2,13 @@ import { fromHex, toHex } from '../../base/bytes.js';
 import { nak, SimCard } from '../radio/card.js';
 import type { Garble } from '../radio/faults.js';
 import { checkCrc, type Frame } from '../radio/frame.js';
-import { runCommand, writePage } from './commands.js';
+import { runCommand, writePage, type PageWrite } from './commands.js';
 import { FdPin } from './fd-pin.js';
 import { TagMemory } from './memory.js';
 import type { Model, ModelName } from './models.js';
 import { modelOf, uidOf, type TagOptions, type TagQuirks } from './options.js';
 import { readSettings, type Settings } from './settings.js';
 import { factorySignature } from './signature.js';
-
-export interface PageWrite {
-  page: number;
-  from: string;
-  /** What the page held afterwards. */
-  to: string;
-  torn: boolean;
-}
 
 const NAK_CRC = 0x1;
 
