@@ -133,6 +133,7 @@ export class PasswordAuth {
     if (this.#limit && this.#refusals.length + 1 >= this.#limit) return false;
     try {
       await this.#authenticate(credential, 'autoKey');
+      this.#given = credential;
       return true;
     } catch (error) {
       if (hasCode(error, 'AUTH_FAILED', 'AUTH_BLOCKED')) return false;

@@ -112,7 +112,8 @@ export class TagCommands {
   async select(): Promise<void> {
     this.#noteDeselected();
     for (let tries = 0; tries < TRIES; tries++) {
-      if (await this.radio.select(this.uid)) return this.noteSelected();
+      this.#selected = await this.radio.select(this.uid);
+      if (this.#selected) return;
       this.silences++;
     }
     throw tagLost();

@@ -80,6 +80,6 @@ export function settingWarnings({ chip, config }: TagView, { writes, replaces }:
       !before.configLocked &&
       (after.protectFrom ?? Infinity) > chip.pwd &&
       'Locked settings leave the password open to anyone, and the tag can never be protected. ' +
-        `To prevent that, use protect with fromPage: ${chip.pwd} and lockConfig: true instead.`,
+        `On a tag that is not locked yet, protect with fromPage: ${chip.pwd} and lockConfig: true avoids that.`,
   ].filter((warning) => typeof warning === 'string');
 }

@@ -88,16 +88,16 @@ export const dump: Op<'dump'> = {
 };
 
 export const counter: Op<'counter'> = {
-  async run(_, { session, dryRun }) {
+  async run(_, { session }) {
     requireFeature(requireChip(session.chip, 'counter'), 'counter');
     const config = await session.config();
     if (config && !config.counter) {
-      throw new NtagError(
-        'COUNTER_DISABLED',
-        "The tag's counter is off. Switch it on: configure with counter: true.",
-      );
+      const advice = config.configLocked
+        ? 'Its settings are locked, so it stays off.'
+        : 'Switch it on: configure with counter: true.';
+      throw new NtagError('COUNTER_DISABLED', `The tag's counter is off. ${advice}`);
     }
-    if (config?.counterProtected && !dryRun) await session.auth.release();
+    if (config?.counterProtected) await session.auth.release();
     const { credential } = session.auth;
     const value = await readCounter(session);
     if (value !== null) return { counter: value };
