@@ -9,7 +9,7 @@ import { readStoredMessage } from '../ntag/content.js';
 import { describeTag } from '../ntag/describe.js';
 import { MemoryImage } from '../ntag/image.js';
 import { familyOf } from '../ntag/card-family.js';
-import { checkOriginality } from '../ntag/originality.js';
+import { judgeOriginality } from '../ntag/originality.js';
 import type { FormatName } from './format-names.js';
 import type { DumpFile, Pages } from './saved.js';
 
@@ -31,8 +31,8 @@ export function inspectDump(file: DumpFile): Inspection {
   const { uid, version, signature, counter, pages } = file.dump;
   const chip = chipByName(file.dump.chip);
   const image = MemoryImage.fromHex(pages);
-  const uidBytes = fromHex(uid ?? '');
-  const originality = checkOriginality(uidBytes, uid && signature ? fromHex(signature) : null);
+  const signed = { uid: fromHex(uid ?? ''), signature: uid && signature ? fromHex(signature) : undefined };
+  const originality = judgeOriginality({ chip, version, ...signed });
   // A Flipper names whatever it does not know after the chip nearest in size, so a version says more.
   const family = (version === null ? file.family : undefined) ?? familyOf(version);
   return {

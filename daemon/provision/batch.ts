@@ -16,6 +16,7 @@ import {
   outcomeIndex,
   readTable,
   type Row,
+  rowNotices,
   type Table,
   type TableSource,
 } from './table.js';
@@ -91,9 +92,7 @@ export function prepareBatch(
         keptMessage(template, cellsOf(saved, indexes), recipe, given.get(row)) ??
         newMessage(template, cells, recipe);
       const listed = recipe.listed && rowListFields(recipe.listed, cells);
-      if (typed.cells.some((cell) => cell.includes('\n')))
-        notices.push('A cell holds a line break. If that is not meant, a stray quote has joined rows.');
-      notes.push(...notices.map(about));
+      notes.push(...[...notices, ...rowNotices(typed)].map(about));
       const label =
         listed?.name ??
         shown

@@ -22,6 +22,15 @@ export function spreadsheetDamage(cell: string, { inLink = false } = {}): string
   return "holds a spreadsheet's error, such as #N/A or ####. Correct its formula, or widen the column, and save again.";
 }
 
+/** The same for a cell that may well be damaged, but may also be meant. */
+export function doubtAbout(cell: string): string | undefined {
+  if (/^[1-9]\d{14}0+$/.test(cell))
+    return 'has only zeros after its 15th digit, as if a spreadsheet had rounded it.';
+  return /^(NaN|nan|-?inf|NULL|null|None|undefined|N\/A|n\/a)$/.test(cell)
+    ? 'holds what programs save for a missing value.'
+    : undefined;
+}
+
 /** Whether a spreadsheet would run this text, or turn it into a number or a date. */
 function needsGuard(text: string): boolean {
   const start = text.trim().slice(0, 200);

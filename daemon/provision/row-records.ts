@@ -2,7 +2,7 @@
 import type { NdefRecord } from '../api/records.js';
 import { validateRecords } from '../api/validate.js';
 import { recordWarnings } from '../api/warnings.js';
-import { spreadsheetDamage, unguard } from './cells.js';
+import { doubtAbout, spreadsheetDamage, unguard } from './cells.js';
 import { plainText } from './csv.js';
 import { checkLink, encoded, linkPart } from './link-cells.js';
 import { PLACEHOLDER } from './recipe.js';
@@ -27,9 +27,8 @@ export function rowRecords(
     const { cell, verbatim } = cells(column);
     const damage = spreadsheetDamage(cell, { inLink: field === 'url' });
     if (damage) throw badTable(`"${column}" ${damage}`);
-    if (/^[1-9]\d{14}0+$/.test(cell)) {
-      notices.push(`"${column}" has only zeros after its 15th digit, as if a spreadsheet had rounded it.`);
-    }
+    const doubt = doubtAbout(cell);
+    if (doubt) notices.push(`"${column}" ${doubt}`);
     if (field === 'url') return linkPart(unguard(cell), slot);
     if (
       field === 'text' &&

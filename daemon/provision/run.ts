@@ -117,8 +117,7 @@ async function provisionTag(
     return { outcome: 'done', ...facts, time };
   }
 
-  // Only NO_TAG proves that nothing was written. After any other failure the tag may hold the row.
-  const untouched = failure.code === 'NO_TAG' && !isRetry;
+  const untouched = !work.touched && !isRetry;
   const error = failure.toJSON();
   await ledger.record({ ...facts, outcome: untouched ? 'untouched' : 'failed', error });
   return untouched ? refusal(uid, failure) : { outcome: 'failed', row, uid, error };

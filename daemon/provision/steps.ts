@@ -2,6 +2,7 @@
 import stringify from 'safe-stable-stringify';
 import type { SendToReader } from '../client/client.js';
 import type { Step } from '../api/commands.js';
+import { changesTag } from '../api/ops.js';
 import { hasCode, NtagError } from '../base/errors.js';
 import type { NdefRecord } from '../api/records.js';
 import type { DataOf } from '../api/results.js';
@@ -13,16 +14,17 @@ import { PLACEHOLDER, type Recipe } from './recipe.js';
 
 export interface Survey {
   info: TagInfo;
-  /** The key that opens the tag now. */
-  key: string | undefined;
-  /** An earlier attempt wrote the message and began to lock it, so it cannot be written again. */
-  sealed: boolean;
+  /** The keys of which one opens the tag now, the likeliest first. */
+  keys: (string | undefined)[];
 }
 
 /** In hex: the control TLVs that a chip is delivered with, an empty message, a terminator, and zeros. */
 const BLANK_MEMORY = /^(0[12]03.{6})*(00)*(0300)?(FE)?(00)*$/;
 
 export class TagWork {
+  /** False while it is sure that no command has changed the tag. */
+  touched = false;
+
   constructor(
     private readonly send: SendToReader,
     private readonly recipe: Recipe,
@@ -53,38 +55,31 @@ export class TagWork {
     }
     if (info.config?.keyVersions?.some(Boolean)) await this.#checkNtag424Key();
     if (onlyBlank) await this.#checkBlank(info);
-    const survey = { info, key, sealed: false };
     await this.#run(
-      this.#changes(survey).map((step) => ({ ...step, key })),
+      this.#changes(key).map((step) => ({ ...step, key })),
       { dryRun: true },
     );
-    return survey;
+    return { info, keys: [key] };
   }
 
-  /** Finds out how far an earlier attempt came. */
+  /** An earlier attempt may have come as far as the new key. */
   async surveyAgain(): Promise<Survey> {
-    const { protect, key: oldKey, lock } = this.recipe;
-    const surveyWith = async (key: string | undefined) => {
+    const { protect, key } = this.recipe;
+    const keys = protect && key ? [...new Set([protect, key])] : [protect ?? key];
+    return withEach(keys, async (key) => {
       const info = (await this.#run([{ op: 'info' }], { key }))[0] as TagInfo;
-      const sealed =
-        lock && (await this.#read(key).then((records) => this.#matches(records, info), notWritten));
-      return { info, key, sealed: sealed && (info.readOnly === true || hasLockedContent(info)) };
-    };
-    return surveyWith(protect ?? oldKey).catch((error: unknown) => {
-      if (protect && oldKey && hasCode(error, 'AUTH_FAILED', 'PACK_MISMATCH')) return surveyWith(oldKey);
-      throw error;
+      // A tag with an attempt limit is sent no password for this, so the later keys are still in question.
+      return { info, keys: keys.slice(keys.indexOf(key)) };
     });
   }
 
-  /** Writes, protects and locks in one tap, then reads it all back. */
+  /** Writes, protects and locks in one tap, then reads it all back. Each step passes over what is done already. */
   async apply(survey: Survey): Promise<void> {
     const { protect, lock, mirror, signed } = this.recipe;
-    const key = protect ?? survey.key;
-    const checks: Step[] = [
-      { op: 'read', key },
-      { op: 'info', key },
-    ];
-    const outcomes = await this.#run([...this.#changes(survey), ...checks], { confirm: lock });
+    const outcomes = await withEach(survey.keys, (key) => {
+      const checks = (['read', 'info'] as const).map((op) => ({ op, key: protect ?? key }));
+      return this.#run([...this.#changes(key), ...checks], { confirm: lock });
+    });
     const [{ records }, info] = outcomes.slice(-2) as [DataOf<'read'>, TagInfo];
     if (!this.#matches(records, survey.info)) throw unverified('holds another message than was written');
     const { config } = info;
@@ -95,14 +90,14 @@ export class TagWork {
     if (lock && !info.readOnly) throw unverified('is not locked');
   }
 
-  #changes({ key, sealed }: Survey): Step[] {
+  #changes(key: string | undefined): Step[] {
     const { mirror, protect, access, lock, signed } = this.recipe;
     const steps: Step[] = [];
     if (protect) steps.push({ op: 'protect', newKey: protect, access, key });
     const write = { op: 'write', records: this.item.records, mirror } as const;
     // An NTAG 424 signs links only once it has keys of its own.
     if (signed) steps.push({ ...write, key: protect ?? key });
-    else if (!sealed) steps.unshift({ ...write, key });
+    else steps.unshift({ ...write, key });
     if (lock) steps.push({ op: 'lock', readOnly: true, key: protect ?? key });
     return steps;
   }
@@ -141,8 +136,13 @@ export class TagWork {
     flags: { key?: string; dryRun?: boolean; confirm?: boolean },
   ): Promise<unknown[]> {
     const result = await this.send({ op: 'sequence', uid: this.uid, timeout: 0, steps, ...flags });
-    if (!result.ok) throw NtagError.fromJSON(result.error);
-    return result.data.results.map(({ data }) => data);
+    const error = result.ok ? undefined : NtagError.fromJSON(result.error);
+    // A step sends its password before its first write. Silence to a password may come at any point.
+    const isShutOut = isWrongKey(error) && result.data?.results?.length === 1 && !error?.details.unanswered;
+    if (changesTag({ op: 'sequence', steps, ...flags }) && error?.code !== 'NO_TAG' && !isShutOut)
+      this.touched = true;
+    if (error) throw error;
+    return result.data?.results?.map(({ data }) => data) ?? [];
   }
 
   /** The chip fills in a mirror as it is read, and some only after the next tap, so any text may stand there. */
@@ -156,13 +156,19 @@ export class TagWork {
   }
 }
 
-function hasLockedContent({ lockedPages }: TagInfo): boolean {
-  return lockedPages?.some((page) => page >= FIRST_USER_PAGE) ?? false;
+function isWrongKey(error: unknown): boolean {
+  return hasCode(error, 'AUTH_FAILED', 'PACK_MISMATCH');
 }
 
-function notWritten(error: unknown): false {
-  if (hasCode(error, 'BAD_NDEF', 'NOT_FORMATTED')) return false;
-  throw error;
+/** Tries one key after another, until the tag takes one. */
+async function withEach<Value>(
+  [key, ...others]: Survey['keys'],
+  work: (key: string | undefined) => Promise<Value>,
+): Promise<Value> {
+  return work(key).catch((error: unknown) => {
+    if (others.length > 0 && isWrongKey(error)) return withEach(others, work);
+    throw error;
+  });
 }
 
 function unverified(fault: string): NtagError {

@@ -55,11 +55,12 @@ export function readTable(source: TableSource, choices: string[][]): Table {
   const [best] = candidates.sort(
     (a, b) => b.header.cells.length - a.header.cells.length || a.misfits - b.misfits,
   );
-  if (!best)
-    throw noHeader(
-      readings.flatMap(({ sample }) => sample.slice(0, HEADER_LINES)),
-      choices,
+  if (!best) {
+    const lines = readings.flatMap(({ sample }) => sample.slice(0, HEADER_LINES));
+    throw badTable(
+      noHeader(lines, choices) + (Array.isArray(source) ? ' If it is on another sheet, name that.' : ''),
     );
+  }
 
   const body = best.body();
   checkShape(best.header, body);
@@ -94,6 +95,12 @@ export function columnIndex({ columns }: Table, name: string): number {
 export function outcomeIndex({ columns }: Table): number {
   const keys = columns.map(columnKey);
   return keys.includes('originality') ? keys.indexOf('outcome') : -1;
+}
+
+/** Notices for a row as a whole. */
+export function rowNotices({ cells }: Row): string[] {
+  const hasBreak = cells.some((cell) => cell.includes('\n'));
+  return hasBreak ? ['A cell holds a line break. If that is not meant, a stray quote has joined rows.'] : [];
 }
 
 /** The first few of a list of faults or notices. */
@@ -137,7 +144,7 @@ function lacking({ cells }: Line, wanted: string[]): string[] {
   return wanted.filter((name) => !present.has(columnKey(name)));
 }
 
-function noHeader(lines: Line[], choices: string[][]): NtagError {
+function noHeader(lines: Line[], choices: string[][]): string {
   const [wanted = []] = choices;
   const [likeliest] = lines.toSorted(
     (a, b) =>
@@ -145,10 +152,10 @@ function noHeader(lines: Line[], choices: string[][]): NtagError {
       Math.min(b.cells.length, 2) - Math.min(a.cells.length, 2) ||
       a.number - b.number,
   );
-  if (!likeliest) return badTable('The table is empty. It needs a header line, and a line for each tag.');
+  if (!likeliest) return 'The table is empty. It needs a header line, and a line for each tag.';
   const missing = choices.map((names) => lacking(likeliest, names)[0] ?? '');
-  return badTable(
+  return (
     `There is no column "${missing.join('" or "')}" in the header (line ${likeliest.number}?).` +
-      (didYouMean(missing[0], likeliest.cells) || ' Start the table with the names of its columns.'),
+    (didYouMean(missing[0], likeliest.cells) || ' Start the table with the names of its columns.')
   );
 }

@@ -17,6 +17,7 @@ import {
   outcomeIndex,
   readTable,
   type Row,
+  rowNotices,
   type TableSource,
 } from './table.js';
 import { type Slot, substitute } from './template.js';
@@ -31,7 +32,7 @@ export interface TagImport {
 
 const YES = /^(true|yes|y|on|1|x|wahr|ja|vrai|oui|verdadero|s[ií])$/i;
 const NO = /^(false|no|n|off|0|falsch|nein|faux|non|falso)$/i;
-const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:\d\d)?)?$/;
+const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
 /** A name that a CSV file cannot carry, such as one with a NUL, stands there as JSON. */
 const ESCAPED_NAME = /^"(?=.*\\).*"$/s;
 
@@ -83,13 +84,16 @@ export function importTags(source: TableSource): TagImport {
     ]);
     return setCommand(uid, fields);
   };
+  const about = ({ place }: Row, remark: string) =>
+    `${place.replace(/^./, (first) => first.toUpperCase())}: ${remark}`;
+  notes.push(...firstOf(rows.flatMap((row) => rowNotices(row).map((notice) => about(row, notice)))));
   const faults: string[] = [];
   const commands = rows.flatMap((row) => {
     try {
       return [commandOf(row)];
     } catch (error) {
       if (!hasCode(error, 'BAD_REQUEST')) throw error;
-      faults.push(`${row.place.replace(/^./, (first) => first.toUpperCase())}: ${error.message}`);
+      faults.push(about(row, error.message));
       return [];
     }
   });

@@ -78,9 +78,10 @@ function repack(parts: Record<string, Uint8Array>): { workbook: ArrayBuffer; ref
     const xml = xmlOf(part);
     if (!xml.includes('<sheetData')) continue;
     if (!xml.includes('</worksheet>')) throw new Error('The sheet is cut short.');
-    const sheet = xml.replace(CELL, asShown).replace(/<row\b[^<>]*(\/>|>\s*<\/row>)/g, '');
+    // Formatting a whole column leaves a million empty cells.
+    const sheet = xml.replace(/<c [^<>]*\/>/g, '').replace(/<row\b[^<>]*(?:\/>|>\s*<\/row>)/g, '');
     checkExtent(sheet);
-    parts[name] = strToU8(sheet);
+    parts[name] = strToU8(sheet.replace(CELL, asShown));
   }
   return { workbook: zipSync(parts, { level: 0 }).slice().buffer, reformatted };
 }

@@ -155,13 +155,23 @@ describe('provisioning: a run', () => {
     assert.deepEqual([brief(await desk.tap(run, tag)), tag.writeCount], [['refused', 'UNSUPPORTED'], 0]);
   });
 
-  it('moves protected tags to a new key, also across an interruption', async () => {
-    const { desk, run } = await start({ key: 'old', protect: 'site' });
-    const tag = newTag(1).poke(0x29, '04000004').poke(0x2b, '11223344');
-    desk.field.faults.inject({ fault: 'cutAfter', match: ([command]) => command === 0xa2 });
-    assert.deepEqual(brief(await desk.tap(run, tag)), ['failed', 1]);
-    assert.deepEqual(brief(await desk.tap(run, tag)), ['done', 1]);
-    assert.equal(stateOf(tag).password, derivedPassword(tag));
+  for (const attempts of [0, 3]) {
+    it(`moves protected tags with attempts: ${attempts} to a new key, also across an interruption`, async () => {
+      const { desk, run } = await start({ key: 'old', protect: 'site' });
+      const tag = newTag(1).poke(0x29, `04000004 0${attempts}000000 11223344`);
+      desk.field.faults.inject({ fault: 'cutAfter', match: ([command]) => command === 0xa2 });
+      assert.deepEqual(brief(await desk.tap(run, tag)), ['failed', 1]);
+      assert.deepEqual(brief(await desk.tap(run, tag)), ['done', 1]);
+      assert.equal(stateOf(tag).password, derivedPassword(tag));
+    });
+  }
+
+  it('spends no row, and one attempt only, on a tag with a limit and another key', async () => {
+    const { desk, run } = await start({ key: 'old' });
+    const tag = newTag(1).poke(0x29, '04000004 03000000 55667788');
+    for (let tap = 0; tap < 3; tap++)
+      assert.deepEqual(brief(await desk.tap(run, tag)), ['refused', 'AUTH_FAILED']);
+    assert.deepEqual([tag.wrongPasswords, tag.writeCount, run.ledger.progress.next().row], [1, 0, 1]);
   });
 
   it('keeps an unfinished row for its tag, until that tag is discarded', async () => {

@@ -78,6 +78,11 @@ describe('provisioning: the CSV', () => {
     await assert.rejects(load(`serial no,name\n1,${'a'.repeat(4 * 2 ** 20)}`), { message: /limit of 4 MiB/ });
   });
 
+  it('remarks on a cell that may have lost its value', async () => {
+    const { notes } = await load('serial no,name\n1234567890123450,Nan\n1234567890123456,NaN\n');
+    assert.match(notes.join('\n'), /^Row 1 .*15th digit.*\nRow 2 .*missing value\.$/);
+  });
+
   it('says where a stray quote has joined two rows', async () => {
     const { notes } = await load('serial no,name,size\n1,nail,"5 inch\n2,pipe,3"\n');
     assert.match(notes.join(), /^Row 1 \(line 2\): A cell holds a line break/);
