@@ -118,7 +118,10 @@ for (const [name, [options, workarounds, traits = {}]] of Object.entries(READERS
       const { send, stop } = await startStation(reader, clock);
       const tag = field.place(ntag213({ silentOnWrongPassword: true }).poke(0x29, '04000004 03000000'));
       for (let times = 0; times < 2; times++)
-        assert.equal((await run(send({ op: 'erase', password: '00000000' }))).error.code, 'AUTH_FAILED');
+        assert.equal(
+          (await run(send({ op: 'write', records, password: '00000000' }))).error?.code,
+          'AUTH_FAILED',
+        );
       assert.equal(tag.wrongPasswords, 1);
       await run(stop());
     });

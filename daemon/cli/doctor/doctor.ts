@@ -60,7 +60,7 @@ async function checkSetUp(config: Config, configFile: string | undefined): Promi
   return [
     ...foundBy('config', [settings, ...secretFiles]),
     ...devices,
-    ...foundBy('broker', [broker].flat()),
+    ...foundBy('broker', [broker]),
     ...foundBy('data-dir', [dataDirectory]),
   ];
 }

@@ -68,15 +68,12 @@ export class SimPcscReader {
 
   /** One round of the reader's own search, unless the host has stopped that. True if a card came or went. */
   poll(): boolean {
-    const card = this.#card;
     if (!this.#polls || this.#session.open) return false;
-    if (!card) return this.powerOn() !== undefined;
-    const { radio } = this.#chip;
-    radio.prepareSelection();
-    const wake = () => radio.activate(WUPA, cascade(card.uid));
-    if (!(card.isoDep?.isPresent() ?? wake() ?? wake())) this.#card = undefined;
-    else if (!card.isoDep && this.options.pollHalts) radio.halt();
-    return this.#card === undefined;
+    const before = this.#card;
+    if (!before) this.powerOn();
+    else if (!this.#answers(before)) this.#card = undefined;
+    if (this.options.pollHalts && this.#card && !this.#card.isoDep) this.#chip.radio.halt();
+    return this.#card !== before;
   }
 
   powerOff(): void {
@@ -107,6 +104,13 @@ export class SimPcscReader {
     if (kind === 'acr122u' && instruction === INSTRUCTION.acr122u) return this.#passThrough(data);
     if (kind === 'part3' && instruction === INSTRUCTION.session) return this.#session.run(p2, data);
     return SW.notSupported;
+  }
+
+  #answers({ uid, isoDep }: Listed): boolean {
+    const { radio } = this.#chip;
+    const wake = () => radio.activate(WUPA, cascade(uid)) !== undefined;
+    radio.prepareSelection();
+    return isoDep ? isoDep.isPresent() : wake() || wake();
   }
 
   #uid(): ArrayLike<number> {

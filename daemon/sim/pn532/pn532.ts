@@ -73,8 +73,9 @@ export class SimPn532 extends EventEmitter<{ exchange: [exchange: Exchange] }> {
 
   #receive(bytes: Uint8Array, at: number): void {
     const timeoutMs = serialTime(FRAME_TIMEOUT_BYTES, this.cable.baudRate);
+    const startedAt = at - this.#serialTime(bytes.length);
     for (const byte of this.#sleep.hear(bytes, at)) {
-      if (this.#deaf && at < this.#deaf.until && this.#deaf.bytes-- > 0) continue;
+      if (this.#deaf && startedAt < this.#deaf.until && this.#deaf.bytes-- > 0) continue;
       const frame = this.#parser.push(byte, at, timeoutMs);
       if (frame) this.#handle(frame, at);
     }
