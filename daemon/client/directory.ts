@@ -139,7 +139,6 @@ export class LiveDirectory implements Directory {
 
   /** Listed by a bridge, but without a status yet. The first status to arrive is not the only device. */
   #awaited(kind: DeviceKind): DeviceAddress[] {
-    if (kind === 'sim') return [];
     return this.bridges()
       .filter(({ online }) => online)
       .flatMap(({ name: bridge, status }) =>
@@ -150,7 +149,7 @@ export class LiveDirectory implements Directory {
 }
 
 export function listedIn(status: BridgeStatus, kind: DeviceKind): string[] | undefined {
-  return kind === 'field' ? status.fieldDetectors : status.readers;
+  return { reader: status.readers, field: status.fieldDetectors, sim: status.simulators }[kind];
 }
 
 function keyOf(address: DeviceAddress): string {

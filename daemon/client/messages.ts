@@ -6,7 +6,14 @@ import { fieldsOf, isObject } from '../base/json.js';
 import type { Result } from '../api/results.js';
 import type { BridgeStatus } from '../api/status.js';
 import type { TagsEvent, TagsStatus } from '../api/tags.js';
-import { type Address, type DeviceAddress, type DeviceKind, NAME_PATTERN, tagListOf } from '../api/topics.js';
+import {
+  type Address,
+  type DeviceAddress,
+  DEVICE_KINDS,
+  type DeviceKind,
+  NAME_PATTERN,
+  tagListOf,
+} from '../api/topics.js';
 
 export type Message =
   | { type: 'index'; bridges: string[] }
@@ -35,8 +42,9 @@ const isBridgeStatus = (body: Json) =>
   [body.readers, body.fieldDetectors, body.simulators].every((names) => isListOf(names ?? [], isName)) &&
   isListOf(body.keys ?? [], isText);
 
-const isDeviceStatus = (kind: DeviceKind, body: Json) =>
-  hasState(body) && (kind === 'field' || isListOf(body.tags, kind === 'sim' ? isObject : isText));
+const isDeviceStatus = (kind: Address['kind'], body: Json) =>
+  hasState(body) &&
+  (kind === 'field' || kind === 'tags' || isListOf(body.tags, kind === 'sim' ? isObject : isText));
 
 const isTagEvent = (body: Json) =>
   isText(body.id) &&
@@ -66,39 +74,41 @@ export function readBridgeIndex(payload: Buffer): string[] {
 /** `path` is the topic without its base. Junk gives undefined; an empty status means that it was removed. */
 export function readMessage(path: string, payload: Buffer, retained: boolean): Message | undefined {
   if (path === 'bridges') return { type: 'index', bridges: readBridgeIndex(payload) };
-  const [bridge = '', kind, name, channel] = path.split('/');
+  const [bridge = '', ...levels] = path.split('/');
+  const channel = levels.pop();
   const body = fieldsOf(payload.toString());
-  const removed = payload.length === 0;
-  if (kind === 'status' && name === undefined) {
-    if (!removed && !isBridgeStatus(body)) return undefined;
-    return { type: 'bridge', bridge, status: removed ? undefined : (body as BridgeStatus) };
+  const status = payload.length === 0 ? undefined : body;
+  if (levels.length === 0) {
+    const isValid = channel === 'status' && (!status || isBridgeStatus(status));
+    return isValid ? { type: 'bridge', bridge, status: status as BridgeStatus | undefined } : undefined;
   }
-  if (kind === 'tags' && channel === undefined) {
-    if (name === 'status' && (removed || hasState(body))) {
-      return { type: 'listStatus', bridge, status: removed ? undefined : (body as TagsStatus) };
-    }
-    if (retained) return undefined;
-    if (name === 'result' && isResult(body))
-      return { type: 'result', address: tagListOf(bridge), result: body as Result };
-    return name === 'event' && isListEvent(body)
-      ? { type: 'list', event: { ...body, bridge } as TagsEvent }
-      : undefined;
-  }
-  if (!name || (kind !== 'reader' && kind !== 'field' && kind !== 'sim')) return undefined;
-  const address: DeviceAddress = { bridge, kind, name };
-  if (channel === 'status' && (removed || isDeviceStatus(kind, body))) {
-    return { type: 'device', address, status: removed ? undefined : (body as StatusOf[DeviceKind]) };
+  const address = addressOf(bridge, levels);
+  if (!address) return undefined;
+  if (channel === 'status' && (!status || isDeviceStatus(address.kind, status))) {
+    return address.kind === 'tags'
+      ? { type: 'listStatus', bridge, status: status as TagsStatus | undefined }
+      : { type: 'device', address, status: status as StatusOf[DeviceKind] | undefined };
   }
   // Bridges never retain these, and one that somebody else retained would fire at every connect.
   if (retained) return undefined;
   if (channel === 'result' && isResult(body)) return { type: 'result', address, result: body as Result };
-  if (channel !== 'event') return undefined;
-  // A broker's access rules cover the topic, so it is the topic that says who is speaking.
-  if (kind === 'reader' && isTagEvent(body)) {
+  return channel === 'event' ? readEvent(address, body) : undefined;
+}
+
+function addressOf(bridge: string, [level, name]: string[]): Address | undefined {
+  if (level === 'tags' && name === undefined) return tagListOf(bridge);
+  const kind = DEVICE_KINDS.find((known) => known === level);
+  return kind && name ? { bridge, kind, name } : undefined;
+}
+
+/** A broker's ACL covers the topic, so it is the topic that says who is speaking. */
+function readEvent({ bridge, kind, name }: Address, body: Json): Message | undefined {
+  if (kind === 'reader' && isTagEvent(body))
     return { type: 'tag', event: { ...body, bridge, reader: name } as TagEvent };
-  }
   if (kind === 'field' && isFieldEvent(body)) {
     return { type: 'field', event: { ...body, bridge, detector: name } as FieldEvent };
   }
-  return undefined;
+  return kind === 'tags' && isListEvent(body)
+    ? { type: 'list', event: { ...body, bridge } as TagsEvent }
+    : undefined;
 }

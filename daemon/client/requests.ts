@@ -31,15 +31,15 @@ export class Requests {
 
   constructor(
     private readonly publish: (address: Address, payload: string) => Promise<void>,
-    private readonly grace: number,
+    private readonly graceMs: number,
   ) {}
 
   send(address: Address, command: Outgoing, signal?: AbortSignal): Promise<Result> {
     const payload = serialize(command);
     const key = keyOf(address, command.id);
-    const twin = this.#waiting.get(key);
-    if (twin?.payload === payload) return twin.result;
-    if (twin) throw new NtagError('BAD_REQUEST', 'A different command with this id is still waiting.');
+    const sameId = this.#waiting.get(key);
+    if (sameId?.payload === payload) return sameId.result;
+    if (sameId) throw new NtagError('BAD_REQUEST', 'A different command with this id is still waiting.');
 
     let resolve: (result: Result) => void;
     const result = new Promise<Result>((settle) => (resolve = settle));
@@ -55,9 +55,9 @@ export class Requests {
       }
       this.#cancel(request);
       clearTimeout(timer);
-      timer = setTimeout(giveUp, this.grace);
+      timer = setTimeout(giveUp, this.graceMs);
     };
-    let timer = setTimeout(giveUp, timeAllowed(command) + this.grace);
+    let timer = setTimeout(giveUp, allowedMs(command) + this.graceMs);
     const finish = (outcome: Result) => {
       if (this.#waiting.get(key) === request) this.#waiting.delete(key);
       clearTimeout(timer);
@@ -85,7 +85,7 @@ export class Requests {
     for (const request of lost) request.finish(failure(request.command, error));
   }
 
-  /** To be called when a bridge is back. */
+  /** Call when a bridge is back, to withdraw what was abandoned there. */
   cancelAbandoned(bridge: string): void {
     const due = this.#abandoned.filter(({ address }) => address.bridge === bridge);
     this.#abandoned = this.#abandoned.filter(({ address }) => address.bridge !== bridge);
@@ -95,15 +95,15 @@ export class Requests {
     }
   }
 
-  /** Cancels everything, and gives the bridges up to `ms` to say how each command ended. */
-  async cancelAll(ms: number): Promise<void> {
+  /** Cancels everything, and gives the bridges up to `waitMs` to say how each command ended. */
+  async cancelAll(waitMs: number): Promise<void> {
     const all = [...this.#waiting.values()];
     const stop = (request: Request) => request.finish(failure(request.command, cancelled()));
     for (const request of all) {
       if (request.address.kind === 'reader') this.#cancel(request);
       else stop(request);
     }
-    const timer = setTimeout(() => all.forEach(stop), ms);
+    const timer = setTimeout(() => all.forEach(stop), waitMs);
     await Promise.all(all.map(({ result }) => result));
     clearTimeout(timer);
   }
@@ -122,7 +122,7 @@ export function cancelled(): NtagError {
   return new NtagError('CANCELLED', 'The command was cancelled.');
 }
 
-function timeAllowed({ timeout, duration }: Outgoing): number {
+function allowedMs({ timeout, duration }: Outgoing): number {
   const time = timeout ?? duration;
   return typeof time === 'number' && time >= 0 && time <= MAX_TIMEOUT ? time : DEFAULT_TIMEOUT;
 }

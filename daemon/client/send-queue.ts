@@ -25,7 +25,7 @@ export class SendQueue {
   /** The connection has ended, and one packet is to blame. A new connection will get further. */
   foundCulprit = false;
   readonly #waiting: Packet[] = [];
-  readonly #onTheWay = new Set<Packet>();
+  readonly #inFlight = new Set<Packet>();
   #alone: Packet | undefined;
   /** The last answer, if it refused a subscription. */
   #refusedLast: TopicUse | undefined;
@@ -80,15 +80,15 @@ export class SendQueue {
   #sendMore(): void {
     // An MQTT 5 broker says how many it takes at once.
     const limit = this.client.serverProperties?.receiveMaximum ?? Infinity;
-    while (!this.#alone && this.#onTheWay.size < limit) {
+    while (!this.#alone && this.#inFlight.size < limit) {
       const [packet] = this.#waiting;
       if (!packet) return;
       if (packet.use && !this.denied.isProven(packet.use)) {
-        if (this.#onTheWay.size > 0) return;
+        if (this.#inFlight.size > 0) return;
         this.#alone = packet;
       }
       this.#waiting.shift();
-      this.#onTheWay.add(packet);
+      this.#inFlight.add(packet);
       packet.send((error) => this.#answered(packet, error));
     }
   }
@@ -97,7 +97,7 @@ export class SendQueue {
     // MQTT.js also calls back when the connection ends, with an error that holds no answer of the broker.
     if (this.#ended || (error && !('code' in error) && !('packet' in error && error.packet))) return;
     const { use } = packet;
-    this.#onTheWay.delete(packet);
+    this.#inFlight.delete(packet);
     this.#alone = undefined;
     this.#refusedLast = error && use?.access === 'read' ? use : undefined;
     if (use && !this.#refusedLast) this.denied.noteAnswer(use);
@@ -109,7 +109,7 @@ export class SendQueue {
   #end(): void {
     this.#ended = true;
     if (!this.#closedByUs && !this.client.disconnecting) this.#learnFromHangUp();
-    for (const packet of [...this.#onTheWay, ...this.#waiting.splice(0)]) packet.settle('lost');
+    for (const packet of [...this.#inFlight, ...this.#waiting.splice(0)]) packet.settle('lost');
   }
 
   #learnFromHangUp(): void {
@@ -122,7 +122,7 @@ export class SendQueue {
     } else if (alone) {
       if (this.denied.blame(alone)) this.onRefusal(alone.topic, HUNG_UP);
     } else {
-      for (const { use } of this.#onTheWay) if (use) this.denied.doubt(use);
+      for (const { use } of this.#inFlight) if (use) this.denied.doubt(use);
     }
   }
 }

@@ -93,7 +93,7 @@ export class Subscriptions {
   #fetchDevices(bridge: string, status: BridgeStatus): void {
     const { topics, directory } = this;
     for (const kind of DEVICE_KINDS) {
-      for (const name of (kind === 'sim' ? status.simulators : listedIn(status, kind)) ?? []) {
+      for (const name of listedIn(status, kind) ?? []) {
         if (!directory.device({ bridge, kind, name }))
           this.#fetch(topics.device({ bridge, kind, name }, 'status'));
       }

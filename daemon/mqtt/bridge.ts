@@ -86,7 +86,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
     this.#listOutbox.on('dropped', refresh);
     directory.on('change', refresh);
 
-    // One id for the whole run lets the broker drop a dead connection of ours. Every broker takes 23 characters.
+    // One client id for the whole run lets the broker drop a dead connection of ours. Every broker takes 23 characters.
     const login = { clientId: `ntag2mqtt${this.#run.instance}`, will: this.#statuses.will };
     this.#connection = new Reconnector(broker, login, clock, log);
     this.#connection.on('session', (session) => void this.#attach(session));

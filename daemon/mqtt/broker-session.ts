@@ -21,7 +21,7 @@ interface SessionOptions {
   onRefusal?: (topic: string, reason: string) => void;
 }
 
-/** Silence is counted in ticks, not in time, so that a stall of our own never counts against the broker. */
+/** The broker's silence is counted in timer ticks, not in time, so that a stall of this process never counts against it. */
 const TICKS_TO_PING = 3;
 const TICKS_TO_GIVE_UP = 8;
 /** For the topic and the properties of a message. */

@@ -13,8 +13,7 @@ import type { BrokerSession, Message } from './broker-session.js';
 import { allDevices, type AnyDevice, type BridgeContext, findDevice } from './context.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import { DuplicateFilter, type IdentifiedCommand } from './duplicate-filter.js';
-import { identify } from './identify.js';
-import { shortResult } from './payloads.js';
+import { idAndOpOf, shortResult } from './payloads.js';
 import { type RetainCheck, RetainedCommands } from './retained-commands.js';
 
 /**
@@ -100,7 +99,7 @@ export class CommandHandler extends EventEmitter<HandlerEvents> {
     try {
       result = await this.#run(address, message.payload, check);
     } catch (error) {
-      result = failure(identify(message.payload), error);
+      result = failure(idAndOpOf(message.payload), error);
       this.refused++;
       this.emit('refused');
     }

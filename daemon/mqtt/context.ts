@@ -53,6 +53,6 @@ export function allEndpoints(context: BridgeContext): { address: Address; device
 }
 
 export function findDevice({ devices }: BridgeContext, { kind, name }: Address): AnyDevice | undefined {
-  if (kind === 'tags') return devices.tags as AnyDevice | undefined;
+  if (kind === 'tags') return devices.tags;
   return (devices[kind] as AnyDevice[]).find((device) => device.name === name);
 }

@@ -3,7 +3,7 @@ import type { BrokerSession } from './broker-session.js';
 export interface QueueLimits {
   /** Beyond this many items, the oldest are dropped. */
   size: number;
-  /** How many may be on their way at once. */
+  /** How many may be in flight at once. */
   window: number;
 }
 
@@ -20,7 +20,7 @@ export class DeliveryQueue<Item> {
   #session: BrokerSession | undefined;
   /** What this session has yet to send, and how much of what it sent is unanswered. */
   #unsent = new Set<Item>();
-  #onTheWay = 0;
+  #inFlight = 0;
   #onEmpty: (() => void) | undefined;
 
   constructor(
@@ -50,7 +50,7 @@ export class DeliveryQueue<Item> {
   attach(session: BrokerSession): void {
     this.#session = session;
     this.#unsent = new Set(this.#items);
-    this.#onTheWay = 0;
+    this.#inFlight = 0;
     this.#sendMore();
   }
 
@@ -65,12 +65,12 @@ export class DeliveryQueue<Item> {
     const { session } = this;
     if (!session) return;
     for (const item of this.#unsent) {
-      if (this.#onTheWay >= this.limits.window) return;
+      if (this.#inFlight >= this.limits.window) return;
       this.#unsent.delete(item);
-      this.#onTheWay++;
+      this.#inFlight++;
       void this.publisher.send(session, item).then((delivered) => {
         if (!delivered) return;
-        if (session === this.#session) this.#onTheWay--;
+        if (session === this.#session) this.#inFlight--;
         this.#finish(item, true);
         this.#sendMore();
       });

@@ -67,6 +67,7 @@ export async function startEmbeddedBroker(
   }
 }
 
+/** Compares in constant time. */
 function same(given: Readonly<string | Buffer> = '', wanted = ''): boolean {
   const digest = (value: string | Buffer) => createHash('sha256').update(value).digest();
   return timingSafeEqual(digest(given), digest(wanted));

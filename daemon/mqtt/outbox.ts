@@ -6,12 +6,12 @@ import { DeliveryQueue } from './delivery-queue.js';
 import { shortEvent } from './payloads.js';
 import type { BrokerSession } from './broker-session.js';
 
-/** A broker that is there has answered by then, so a normal tap never touches the disk. */
-const SAVE_AFTER = 250;
-/** An event that queued behind others for this long is no longer fresh. */
-const FRESH_FOR = 1000;
+/** An event is written to disk if its PUBACK takes longer than this, so a normal tap never touches the disk. */
+const SAVE_AFTER_MS = 250;
+/** An event that has queued behind others for longer is marked `delayed`. */
+const FRESH_MS = 1000;
 /** Small, because an event is judged fresh or not when it is sent. */
-const WINDOW = 8;
+const MAX_IN_FLIGHT = 8;
 
 interface Entry extends NumberedEvent {
   /** The session that was open when it happened, and the moment. On any other session it is delayed. */
@@ -33,10 +33,10 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     maxEvents: number,
   ) {
     super();
-    // Starting from the time keeps clear of files that could not be read.
+    // Numbers start from the time, so that they overwrite no file that could not be read.
     this.#nextNumber = context.clock.now();
     this.#queue = new DeliveryQueue(
-      { size: maxEvents, window: WINDOW },
+      { size: maxEvents, window: MAX_IN_FLIGHT },
       {
         send: (session, entry) => this.#send(session, entry),
         done: (entry, delivered) => this.#forget(entry, delivered),
@@ -48,7 +48,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     return this.#queue.size;
   }
 
-  /** Takes up what an earlier run left. */
+  /** Queues the events that an earlier run left on disk. */
   async load(): Promise<void> {
     for (const entry of await this.files.load()) {
       this.#nextNumber = Math.max(this.#nextNumber, entry.number + 1);
@@ -66,7 +66,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
     };
     this.#queue.add(entry);
     this.#unsaved.add(entry);
-    if (session) entry.cancelSave = clock.after(SAVE_AFTER, () => this.#save(entry));
+    if (session) entry.cancelSave = clock.after(SAVE_AFTER_MS, () => this.#save(entry));
     else this.#saveAll();
   }
 
@@ -88,7 +88,7 @@ export class Outbox extends EventEmitter<{ dropped: [] }> {
 
   #send(session: BrokerSession, { event, origin }: Entry): Promise<boolean> {
     const { bridge, topics, clock } = this.context;
-    const fresh = origin?.session === session && clock.elapsed() - origin.at < FRESH_FOR;
+    const fresh = origin?.session === session && clock.elapsed() - origin.at < FRESH_MS;
     const sent = fresh ? event : { ...event, delayed: true };
     const topic = topics.device(sourceOf(bridge, event), 'event');
     return session.publish(topic, JSON.stringify(sent), { shorten: () => shortEvent(sent) });

@@ -4,7 +4,9 @@ import { MAX_COMMAND_BYTES } from '../api/limits.js';
 
 /** Even after the longest topic, what is kept of a payload is too long for a command, and shows its id. */
 export const MAX_PACKET_BYTES = 4 * MAX_COMMAND_BYTES;
+/** The packet type, in the high half of the first byte (MQTT 3.1.1, 2.2.1). */
 const PUBLISH = 3;
+/** That byte and up to four of Remaining Length, seven bits each, lowest first (2.2.3). */
 const LONGEST_HEADER = 5;
 
 type TopicTest = (topic: string) => boolean;

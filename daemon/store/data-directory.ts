@@ -6,21 +6,21 @@ import { type Clock, pause } from '../base/clock.js';
 import { lockFile, type Release } from '../base/lock.js';
 import type { Log } from '../base/log.js';
 
-const RETRY = 5000;
+const RETRY_MS = 5000;
 /** A daemon that is being replaced may still be finishing. */
 const LOCK_ATTEMPTS = 10;
-const LOCK_PAUSE = 150;
+const LOCK_PAUSE_MS = 150;
 
-const CURES: Record<string, string> = {
+const HINTS: Record<string, string> = {
   ENOSPC: 'the disk is full. Free some space',
   EDQUOT: "this user's quota is used up. Free some space",
   EROFS: 'the disk is read-only. Choose another folder with --data-dir',
   EACCES: 'this user may not write there. Change its owner, or choose another folder with --data-dir',
 };
 
-/** The folder that one daemon owns. A disk that fails is reported through `error`, and stops nothing. */
+/** The folder that one daemon owns. A disk that fails is reported through `error`, and stops no tap. */
 export class DataDirectory extends EventEmitter<{ change: [] }> {
-  /** Why it cannot be written, with the cure. */
+  /** Why it cannot be written, with the fix. */
   error: string | undefined;
   #release: Release | undefined;
   #cancelRetry: (() => void) | undefined;
@@ -43,16 +43,16 @@ export class DataDirectory extends EventEmitter<{ change: [] }> {
     return directory;
   }
 
-  /** Runs a change to the disk, and tells whether it worked. After a failure, the disk is watched. */
+  /** Runs a change to the disk, and tells whether it worked. After a failure, the disk is tested until it works again. */
   async attempt(change: () => Promise<unknown>): Promise<boolean> {
     try {
       await change();
       return true;
     } catch (error) {
-      const cure = CURES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-      this.#setError(`Cannot write to ${this.path}: ${cure}.`);
+      const hint = HINTS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+      this.#setError(`Cannot write to ${this.path}: ${hint}.`);
       this.#cancelRetry?.();
-      if (!this.#closed) this.#cancelRetry = this.clock.after(RETRY, () => void this.#check());
+      if (!this.#closed) this.#cancelRetry = this.clock.after(RETRY_MS, () => void this.#check());
       return false;
     }
   }
@@ -86,7 +86,7 @@ export class DataDirectory extends EventEmitter<{ change: [] }> {
       for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
         this.#release = await lockFile(join(this.path, 'lock'));
         if (this.#release) return;
-        await pause(this.clock, LOCK_PAUSE);
+        await pause(this.clock, LOCK_PAUSE_MS);
       }
     } catch (error) {
       this.log.warn(

@@ -13,10 +13,10 @@ import { type DataDirectory, refuseNewerFormat } from './data-directory.js';
 const FORMAT = 1;
 const DIGITS = 16;
 /** Files are written side by side, since one at a time, each waiting for the disk, falls behind a busy site. */
-const BATCH = 64;
+const PARALLEL_WRITES = 64;
 const EVENT_FILE = /^\d{16}\.json$/;
 /** What a write leaves when the daemon is killed in the middle of it. */
-const DRAFT_FILE = /^\d{16}\.json\.\d+$/;
+const TEMPORARY_FILE = /^\d{16}\.json\.\d+$/;
 
 export type DeviceEvent = TagEvent | FieldEvent | TagsEvent;
 
@@ -45,7 +45,7 @@ export class EventFiles {
   /** What an earlier run left, oldest first. Rejects, and touches nothing, if a newer version wrote it. */
   async load(): Promise<NumberedEvent[]> {
     const names = (await readdir(this.#folder).catch(() => [])).sort();
-    const waste = names.filter((name) => DRAFT_FILE.test(name));
+    const useless = names.filter((name) => TEMPORARY_FILE.test(name));
     const loaded: NumberedEvent[] = [];
     for (const name of names.filter((name) => EVENT_FILE.test(name))) {
       const path = join(this.#folder, name);
@@ -53,9 +53,9 @@ export class EventFiles {
       const event = text === undefined ? undefined : parse(text, path);
       if (event) loaded.push({ number: parseInt(name, 10), event });
       else this.log.warn({ path }, 'A waiting event is damaged or unreadable, and is skipped.');
-      if (!event && text !== undefined) waste.push(name);
+      if (!event && text !== undefined) useless.push(name);
     }
-    for (const name of waste) await this.directory.attempt(() => rm(join(this.#folder, name)));
+    for (const name of useless) await this.directory.attempt(() => rm(join(this.#folder, name)));
     for (const { number } of loaded) this.#onDisk.add(number);
     return loaded;
   }
@@ -92,7 +92,7 @@ export class EventFiles {
     await mkdir(this.#folder, { recursive: true, mode: 0o700 });
     const batch = [];
     for (const [number, event] of this.#changes) {
-      if (batch.push(this.#apply(number, event)) >= BATCH) break;
+      if (batch.push(this.#apply(number, event)) >= PARALLEL_WRITES) break;
     }
     // No write may still be under way when a failure is reported.
     await Promise.allSettled(batch);

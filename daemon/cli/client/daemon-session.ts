@@ -14,8 +14,8 @@ import { note } from './output.js';
 import type { Session } from './session.js';
 
 /** A daemon may be starting, or a broker slow with its retained statuses, so a missing device gets this long. */
-const DISCOVERY_TIME = 2000;
-const DISCOVERY_STEP = 25;
+const DISCOVERY_MS = 2000;
+const DISCOVERY_STEP_MS = 25;
 
 export class DaemonSession implements Session {
   readonly #client: Client;
@@ -74,9 +74,9 @@ export class DaemonSession implements Session {
 
   async #discover<Found>(choose: () => Found): Promise<Found> {
     await this.#client.ready();
-    const deadline = systemClock.elapsed() + DISCOVERY_TIME;
+    const deadline = systemClock.elapsed() + DISCOVERY_MS;
     for (;;) {
-      await pause(systemClock, DISCOVERY_STEP, this.signal);
+      await pause(systemClock, DISCOVERY_STEP_MS, this.signal);
       if (this.signal.aborted) throw cancelled();
       try {
         return choose();

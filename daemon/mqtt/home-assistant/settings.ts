@@ -1,7 +1,6 @@
 import type { ConfigFile } from '../../api/config.js';
 
 export type HomeAssistantSettings = Required<NonNullable<ConfigFile['homeAssistant']>>;
-export type UidFormat = HomeAssistantSettings['uidFormat'];
 
 export const EMBEDDED_BROKER_WARNING =
   'Home Assistant cannot use the embedded broker: it is dropping MQTT 3.1.1, and the embedded one has no MQTT 5. ' +

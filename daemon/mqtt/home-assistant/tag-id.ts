@@ -1,6 +1,8 @@
 import type { ArrivedEvent } from '../../api/events.js';
 import { homeAssistantTagId } from '../../api/home-assistant.js';
-import type { UidFormat } from './settings.js';
+import type { HomeAssistantSettings } from './settings.js';
+
+type UidFormat = HomeAssistantSettings['uidFormat'];
 
 /** A sensor's state holds 255 characters, and Home Assistant ignores a blank id. */
 const USABLE_ID = /^(?!\s*$)\P{Cc}{1,255}$/u;
