@@ -11,20 +11,20 @@ import { pause, systemClock } from '../../base/clock.js';
 import type { Config } from '../../config/settings.js';
 import type { TargetOptions } from './options.js';
 import { note } from './output.js';
-import type { Session } from './session.js';
 
 /** A daemon may be starting, or a broker slow with its retained statuses, so a missing device gets this long. */
 const DISCOVERY_MS = 2000;
 const DISCOVERY_STEP_MS = 25;
 
-export class DaemonSession implements Session {
+/** The commands' way to a running daemon, through its broker. */
+export class DaemonSession {
   readonly #client: Client;
   readonly #bridge: string | undefined;
   #listBridge: string | undefined;
 
   constructor(
     private readonly config: Config,
-    private readonly options: TargetOptions & { clientId?: string },
+    private readonly options: TargetOptions,
     private readonly signal: AbortSignal,
   ) {
     const { url = embeddedBroker(config), username, password, tls, baseTopic } = config.mqtt;
