@@ -87,7 +87,7 @@ describe('the Home Assistant add-on', function () {
     assert.deepEqual([readOnly, autoKey], [true, 'site']);
     await mqtt.send('ntag2mqtt/nfc/sim/door', { op: 'place' });
     await mqtt.first('ntag2mqtt/nfc/reader/door/scan');
-    await until(() => mqtt.messages.some(({ topic }) => topic.startsWith('homeassistant/tag/')));
+    await until(() => mqtt.messages.some(({ topic }) => topic.startsWith('homeassistant/device/')));
 
     const statusFor = async (localAddress) => {
       const [response] = await once(

@@ -47,9 +47,7 @@ describe('the images', function () {
       '--format=docker',
       '--build-arg=BASE=localhost/base',
     ];
-    // The stand-in has this machine's certificates, which Node ignores unless it is told.
-    const trust = '--env=NODE_EXTRA_CA_CERTS=/etc/ssl/certs/ca-certificates.crt';
-    await buildah('build', ...offline, trust, '--tag=built', ...args, context);
+    await buildah('build', ...offline, '--tag=built', ...args, context);
     const { config } = JSON.parse(await buildah('inspect', '--type=image', 'built')).Docker;
     const name = await buildah('from', '--pull-never', 'localhost/built');
     return { config, runArgs: (...flags) => ['run', '--isolation=chroot', ...flags, name, '--'] };
@@ -62,6 +60,8 @@ describe('the images', function () {
     store = ['--storage-driver=vfs', `--root=${join(path, 'root')}`, `--runroot=${join(path, 'run')}`];
     const empty = await buildah('from', 'scratch');
     await buildah('add', empty, base, '/');
+    // The stand-in has this machine's certificates, which Node ignores unless it is told.
+    await buildah('config', '--env=NODE_EXTRA_CA_CERTS=/etc/ssl/certs/ca-certificates.crt', empty);
     await buildah('commit', '--rm', empty, 'base');
     await copyProject((copy = join(path, 'copy')));
   });

@@ -57,7 +57,9 @@ export function describeInfo(info: TagInfo): string[] {
     'read-only': readOnly === null ? 'unknown' : readOnly ? 'yes' : 'no',
     'locked pages': lockedPages && describeRanges(lockedPages),
     counter: counter?.toString(),
-    mirror: config?.mirror.mode,
+    ...(config?.signedLinks === undefined
+      ? { mirror: config?.mirror.mode }
+      : { 'signed links': config.signedLinks ? 'on' : 'off' }),
     originality,
   };
   return Object.entries(facts).flatMap(([name, fact]) => (fact ? `${name}: ${fact}` : []));
