@@ -6,7 +6,7 @@ const BLANK = /[\s\p{Cf}]/u;
 const NUMBER = /^(tel|sms|smsto):[^?;]*/i;
 /** `host:8123/x` has the shape of a scheme and a path, but is a host and a port. */
 const HOST_AND_PORT =
-  /^(localhost:\d+|[^:/]*\.[^:/]*:\d{1,5}(?=$|[/?#])|(?!tel:|sms:|geo:)[^:/]+:\d{2,5}\/)/i;
+  /^(localhost:\d+|(?=[^:/]*\.)[^:/]+:\d{1,5}(?=$|[/?#])|(?!tel:|sms:|geo:)[^:/]+:\d{2,5}\/)/i;
 
 /** Trims a link and encodes its spaces. Every link is written this way. */
 export function normalLink(link: string): string {

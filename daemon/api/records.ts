@@ -8,7 +8,7 @@ const OptionalHex = (description: string, minBytes?: number, maxBytes?: number) 
   Type.Optional(Hex(description, minBytes, maxBytes));
 
 const ids = {
-  id: OptionalText("The record's id."),
+  id: OptionalText("The record's id: at most 255 bytes, and none on an empty record."),
   idHex: OptionalHex('In place of id, when the id is not UTF-8.', 1, 255),
 };
 
@@ -26,8 +26,8 @@ const content = {
 };
 
 const wifi = {
-  ssid: Text("The network's name."),
-  password: OptionalText('Anyone who can read the tag can read this.'),
+  ssid: Text("The network's name: at most 32 bytes."),
+  password: OptionalText('At most 64 bytes. Anyone who can read the tag can read this.'),
   auth: Type.Optional(
     Type.Enum(['open', 'shared', 'wpa', 'wpa2', 'wpa/wpa2', 'wpa-enterprise', 'wpa2-enterprise'], {
       description: 'Default: wpa2 with a password, open without.',

@@ -28,7 +28,7 @@ describe('docs/provisioning.md', () => {
 
   it('shows how cells are put into links', () => {
     const rows = [...page.matchAll(/^\| `(.*\{\{a.*?)` +\| `(.*?)` +\| `(.*?)` +\|$/gm)];
-    assert.equal(rows.length, 4);
+    assert.equal(rows.length, 5);
     for (const [, url, cell, gives] of rows)
       assert.equal(rowRecords([{ type: 'url', url }], () => ({ cell }), false).records[0].url, gives);
   });

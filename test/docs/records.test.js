@@ -24,7 +24,7 @@ describe('docs/records.md', () => {
   });
 
   it('quotes the errors', () => {
-    const [[, bytes, damaged], [, records, refused]] = page.matchAll(/```text\n(.*)\n(.*)\n```/g);
+    const [[, records, refused], [, bytes, damaged]] = page.matchAll(/```text\n(.*)\n(.*)\n```/g);
     assert.throws(() => decodeMessage(fromHex(bytes)), { message: damaged });
     assert.throws(() => encodeMessage(JSON.parse(records)), { message: refused });
   });

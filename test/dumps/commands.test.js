@@ -35,6 +35,7 @@ describe('inspect and convert', () => {
       chipInferred: false,
       version: DUMP.version,
       capacity: 137,
+      blockLockedPages: [],
       userBytes: 144,
       lockedPages: [],
       readOnly: false,

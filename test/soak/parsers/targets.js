@@ -1,5 +1,6 @@
 // Every parser of the project, with sound input to damage, and the most bytes that it is timed on.
 import { parseCommand } from '#daemon/api/validate.js';
+import { recordWarnings } from '#daemon/api/warnings.js';
 import { parseDump } from '#daemon/dumps/parse.js';
 import { MessageParser } from '#daemon/field/firmata/messages.js';
 import { LineParser } from '#daemon/field/ntagfd/lines.js';
@@ -45,7 +46,9 @@ function payloadOf(record) {
 function command(bytes) {
   identify(bytes);
   const { records } = parseCommand('reader', bytes);
-  if (records) encodeMessage(records);
+  if (!records) return;
+  recordWarnings(records);
+  encodeMessage(records);
 }
 
 const batch = async (bytes) => prepareBatch((await decodeTable(bytes)).source, makeRecipe({}));
