@@ -29,7 +29,9 @@ export function judgeArrival({ tally }, scene, visitor, event) {
   mustHold(!ndef || same(ndef, card.message()), 'ndef');
   mustHold(originality === 'unknown' || originality === owner.originality, 'originality');
   mustHold(counter === null || counter === card.counter, 'counter');
-  mustHold(counter === null || counter > visitor.counterBefore, 'the tap is counted');
+  // Only a read steps the counter, and a tag that hides page 0 allows none.
+  const isReadable = !(card.hidesPages && card.settings.auth0 === 0);
+  mustHold(counter === null || counter > visitor.counterBefore || !isReadable, 'the tap is counted');
   mustHold(!authenticated || visitor.tookAutoKey, 'authenticated');
   const isTrue = {
     TAG_LOST: true,
@@ -52,7 +54,7 @@ export function judgeArrival({ tally }, scene, visitor, event) {
   if (originality === 'genuine') tally.count('arrivals of genuine tags');
   if (authenticated) {
     tally.count('arrivals authenticated');
-    judge.autoKeyAccepted();
+    judge.autoKeyAccepted({ lastOfAll: !interruption });
   }
 }
 

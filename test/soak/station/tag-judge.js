@@ -59,8 +59,10 @@ export class TagJudge {
     this.#doubts++;
   }
 
-  autoKeyAccepted() {
-    [this.#doubts, this.#hasTakenAutoKey] = [0, true];
+  /** An arrival that was interrupted may have sent it again since, unanswered. */
+  autoKeyAccepted({ lastOfAll }) {
+    this.#hasTakenAutoKey = true;
+    if (lastOfAll) this.#doubts = 0;
   }
 
   #heardBefore(hex) {
