@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { CommandOf, Step } from '../api/commands.js';
 import type { Clock } from '../base/clock.js';
 import { hasCode, NtagError } from '../base/errors.js';
+import type { Log } from '../base/log.js';
 import { prepareOriginality } from '../ntag/originality.js';
 import type { Card, Reader, ReaderInfo } from '../readers/reader.js';
 import { hasRandomUid } from '../station/card-family.js';
@@ -27,6 +28,7 @@ export interface Type2Options extends KeyringOptions {
   /** Public keys, in hex, whose originality signatures count as genuine beside NXP's. */
   trustedKeys?: readonly string[] | undefined;
   clock: Clock;
+  log: Log;
 }
 
 /** The SAK of a Type 2 tag (NTAG213F/216F rev. 3.6, 9.4). */
@@ -37,11 +39,12 @@ export class Type2Driver implements TagDriver {
   readonly #services: DriverServices & AuthServices;
 
   constructor(options: Type2Options) {
-    const { attempts, clock, allow, trustedKeys = [] } = options;
+    const { attempts, clock, log, allow, trustedKeys = [] } = options;
     const [keyring, interruptions] = [new Keyring(options), new Interruptions(clock)];
     this.#services = {
       keyring,
       attempts,
+      log,
       refusals: new LRUCache({ max: 1000 }),
       interruptions,
       allow,

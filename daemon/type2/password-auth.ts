@@ -4,6 +4,7 @@ import type { LRUCache } from 'lru-cache';
 import type { TagConfig } from '../api/tag.js';
 import { sameBytes, toHex } from '../base/bytes.js';
 import { hasCode, NtagError } from '../base/errors.js';
+import type { Log } from '../base/log.js';
 import { FACTORY_CREDENTIAL, isMetBy, type Credential } from '../ntag/keys.js';
 import type { TagAnswer } from '../readers/reader.js';
 import { tagLost } from '../station/tap.js';
@@ -14,6 +15,7 @@ import { isPack, isRefusal, NAK, PACK_SIZE, type TagCommands } from './tag-comma
 export interface AuthServices {
   keyring: Keyring;
   attempts: AttemptLedger;
+  log: Log;
   /** By UID: the NAK code, where we saw one, of each refusal since the tag last accepted a password. */
   refusals: LRUCache<string, (number | undefined)[]>;
 }
@@ -136,8 +138,12 @@ export class PasswordAuth {
       this.#given = credential;
       return true;
     } catch (error) {
-      if (hasCode(error, 'AUTH_FAILED', 'AUTH_BLOCKED')) return false;
-      throw error;
+      if (!hasCode(error, 'AUTH_FAILED', 'AUTH_BLOCKED')) throw error;
+      this.services.log.info(
+        { uid: toHex(this.commands.uid), reason: error.message },
+        'autoKey did not open the tag',
+      );
+      return false;
     }
   }
 

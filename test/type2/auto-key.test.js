@@ -34,6 +34,15 @@ describe('autoKey', () => {
     assert.equal((await rig.retap(tag)).authenticated, true);
   });
 
+  it('says in the log why it has not opened a tag', async () => {
+    const reasons = [];
+    const rig = await start({ log: { ...silentLog, info: ({ reason }) => reason && reasons.push(reason) } });
+    const tag = guarded({ password: '99999999' });
+    await rig.place(tag);
+    await rig.retap(tag);
+    assert.match(reasons.join('\n'), /^The tag refused the password.*\n.*not sent again.*run auth/);
+  });
+
   it('has spent its attempt if the very first answer was lost', async () => {
     const tag = guarded();
     const rig = await start();
