@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { portOpener } from '#daemon/link/open.js';
+import { explainSerialFailure } from '#daemon/link/serial.js';
 import { parseDeviceUrl } from '#daemon/link/url.js';
 import { needsPrograms } from '../support/outside.js';
 import { ptyTo } from '../support/pty.js';
@@ -101,5 +102,13 @@ describe('ports', () => {
     const { url } = await echo('serial');
     await open(url);
     await refuses(url, /in use by another program/);
+  });
+});
+
+describe("Windows's error 31", () => {
+  it('points to the CH340 driver', () => {
+    const message = 'Open (SetCommState): Unknown error code 31';
+    assert.match(explainSerialFailure('COM3', message), /CH340.*version 3\.5/);
+    assert.doesNotMatch(explainSerialFailure('COM3', `${message}7`), /CH340/);
   });
 });

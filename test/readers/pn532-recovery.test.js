@@ -41,6 +41,19 @@ describe('a PN532', () => {
     }
   });
 
+  it('reports a tap at most 150 ms later when any of its bytes is lost or changed', async () => {
+    const usual = await timeToNextTap({}, ({ clock }) => pause(clock, 100));
+    for (const wire of ['toDevice', 'toHost']) {
+      for (let offset = 0; offset < 100; offset++) {
+        const elapsed = await timeToNextTap({}, async ({ cable, clock }) => {
+          await pause(clock, 100);
+          cable[wire][offset % 2 ? 'dropByte' : 'flipByte'](offset);
+        });
+        assert.ok(elapsed - usual <= 150, `${wire} ${offset}: ${elapsed - usual} ms`);
+      }
+    }
+  });
+
   const OUTAGES = {
     'a power cut': async ({ pn532 }) => pn532.powerCycle(),
     async 'a power cut under a resting tag'({ pn532, field, clock }) {
