@@ -20,6 +20,10 @@ const WRITERS: Record<WrittenFormat, (source: DumpSource, pages: Pages) => strin
   raw: (_, pages) => writeRaw(pages),
 };
 
+/** Its media type, its key attribute (1027) even in a half overwritten record, or the text of its QR code. */
+// eslint-disable-next-line no-control-regex
+const WIFI_LOGIN = /vnd\.wfa\.wsc|\x10\x27\0[\x08-\x40][ -~]{8}|WIFI:.*P:/is;
+
 export interface Serialized {
   bytes: Uint8Array;
   /** What the file lacks, or holds in place of what was not read. */
@@ -40,10 +44,8 @@ function secretIn(
 ): string | undefined {
   if (format !== 'json' && [...secrets.values()].some((hex) => !/^(F+|0+)$/.test(hex)))
     return "the tag's password";
-  // By its bytes, since a damaged or half overwritten record gives its password away too.
   const memory = new TextDecoder().decode(fromHex(dump.pages.join('')));
-  if (/vnd\.wfa\.wsc|\x10\x27\0[\x08-\x40][ -~]{8}|WIFI:.*P:/is.test(memory))
-    return 'the login to a Wi-Fi network';
+  if (WIFI_LOGIN.test(memory)) return 'the login to a Wi-Fi network';
   const config = configIn(chipByName(dump.chip), dump.pages);
   return config?.access === 'readWrite' && config.protectFrom !== null
     ? 'what only a password can read'

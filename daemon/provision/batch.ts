@@ -12,11 +12,10 @@ import {
   badTable,
   columnIndex,
   columnKey,
-  firstOf,
+  mapRows,
   outcomeIndex,
   readTable,
   type Row,
-  rowNotices,
   type Table,
   type TableSource,
 } from './table.js';
@@ -78,49 +77,21 @@ export function prepareBatch(
   const isSecret = (column: string) =>
     passwords.includes(columnKey(column)) || SECRET_COLUMN.test(columnKey(column));
   const shown = columnsOf(template).filter((column) => !isSecret(column));
-  const [faults, notes]: [string[], string[]] = [[], []];
-  const items = rows.flatMap((saved, index): Item[] => {
+  const title = ({ place }: Row, index: number) => `Row ${index + 1} (${place})`;
+  const { made: items, notes } = mapRows(rows, { verb: 'written', title }, (saved, index, notice): Item => {
     const row = index + 1;
-    const about = (remark: string) => `Row ${row} (${saved.place}): ${remark}`;
-    const typed =
-      outcomeAt < 0
-        ? saved
-        : { ...saved, cells: saved.cells.map(unguard), verbatim: saved.verbatim.map(unguard) };
+    const typed = outcomeAt < 0 ? saved : withoutGuards(saved);
     const cells = cellsOf(typed, indexes);
-    try {
-      const { notices, ...message } =
-        keptMessage(template, cellsOf(saved, indexes), recipe, given.get(row)) ??
-        newMessage(template, cells, recipe);
-      const listed = recipe.listed && rowListFields(recipe.listed, cells);
-      notes.push(...[...notices, ...rowNotices(typed)].map(about));
-      const label =
-        listed?.name ??
-        shown
-          .map((column) => cells(column).cell)
-          .filter(Boolean)
-          .join(', ');
-      return [{ ...typed, ...message, row, label: shortened(label), ...(listed && { listed }) }];
-    } catch (error) {
-      if (!hasCode(error, 'BAD_REQUEST', 'TOO_LARGE')) throw error;
-      faults.push(about(error.message));
-      return [];
-    }
+    const { notices, ...message } =
+      keptMessage(template, cellsOf(saved, indexes), recipe, given.get(row)) ??
+      newMessage(template, cells, recipe);
+    notices.forEach(notice);
+    const listed = recipe.listed && rowListFields(recipe.listed, cells);
+    const label = labelOf(listed?.name ? [listed.name] : shown.map((column) => cells(column).cell));
+    return { ...typed, ...message, row, label, ...(listed && { listed }) };
   });
-  if (faults.length > 0) {
-    throw badTable(
-      [`${faults.length} of ${rows.length} rows cannot be written.`, ...firstOf(faults)].join('\n'),
-      { faults },
-    );
-  }
   const digest = hash(items.map((item) => item.digest));
-  return {
-    recipe,
-    columns: table.columns,
-    items,
-    digest,
-    notes: firstOf(notes),
-    secret: table.columns.some(isSecret),
-  };
+  return { recipe, columns: table.columns, items, digest, notes, secret: table.columns.some(isSecret) };
 }
 
 function newMessage(template: unknown[], cells: Cells, recipe: Recipe) {
@@ -153,6 +124,10 @@ function keptMessage(
     if (hasCode(error, 'BAD_REQUEST', 'TOO_LARGE')) return undefined;
     throw error;
   }
+}
+
+function withoutGuards({ place, cells, verbatim }: Row): Row {
+  return { place, cells: cells.map(unguard), verbatim: verbatim.map(unguard) };
 }
 
 function cellsOf({ cells, verbatim }: Row, indexes: Map<string, number>): Cells {
@@ -191,8 +166,8 @@ function checkPlaceholders(template: unknown[], { columns }: Table, { mirror, li
   }
 }
 
-function shortened(text: string): string {
-  const characters = Array.from(text.replace(/\s+/g, ' '));
+function labelOf(cells: string[]): string {
+  const characters = Array.from(cells.filter(Boolean).join(', ').replace(/\s+/g, ' '));
   // Links differ at their ends.
   if (characters.length > LABEL_LENGTH)
     characters.splice(LABEL_LENGTH / 2, characters.length - LABEL_LENGTH + 1, '…');

@@ -1,5 +1,5 @@
 // Rows of named cells, from a CSV file, a sheet or a list of objects.
-import { NtagError } from '../base/errors.js';
+import { hasCode, NtagError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { cleanCell, Csv, DELIMITERS, type Line, unwrapped } from './csv.js';
 
@@ -97,14 +97,35 @@ export function outcomeIndex({ columns }: Table): number {
   return keys.includes('originality') ? keys.indexOf('outcome') : -1;
 }
 
-/** Notices for a row as a whole. */
-export function rowNotices({ cells }: Row): string[] {
-  const hasBreak = cells.some((cell) => cell.includes('\n'));
-  return hasBreak ? ['A cell holds a line break. If that is not meant, a stray quote has joined rows.'] : [];
+/**
+ * Makes something of every row, or throws BAD_REQUEST with a line for each faulty one, so that nothing is done
+ * before all are right. `verb` is what could not be done, and `title` names a row.
+ */
+export function mapRows<Made>(
+  rows: Row[],
+  { verb, title }: { verb: string; title: (row: Row, index: number) => string },
+  make: (row: Row, index: number, notice: (text: string) => void) => Made,
+): { made: Made[]; notes: string[] } {
+  const [made, notes, faults]: [Made[], string[], string[]] = [[], [], []];
+  for (const [index, row] of rows.entries()) {
+    const notice = (text: string) => void notes.push(`${title(row, index)}: ${text}`);
+    if (row.cells.some((cell) => cell.includes('\n')))
+      notice('A cell holds a line break. If that is not meant, a stray quote has joined rows.');
+    try {
+      made.push(make(row, index, notice));
+    } catch (error) {
+      if (!hasCode(error, 'BAD_REQUEST', 'TOO_LARGE')) throw error;
+      faults.push(`${title(row, index)}: ${error.message}`);
+    }
+  }
+  if (faults.length === 0) return { made, notes: firstOf(notes) };
+  throw badTable(
+    [`${faults.length} of ${rows.length} rows cannot be ${verb}.`, ...firstOf(faults)].join('\n'),
+    { faults },
+  );
 }
 
-/** The first few of a list of faults or notices. */
-export function firstOf(remarks: string[]): string[] {
+function firstOf(remarks: string[]): string[] {
   const more = remarks.length - REMARKS_SHOWN;
   return [...remarks.slice(0, REMARKS_SHOWN), ...(more > 0 ? [`…and ${more} more.`] : [])];
 }

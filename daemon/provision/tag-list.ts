@@ -3,7 +3,6 @@ import { MAX_TAGS, MAX_VALUE_BYTES } from '../api/limits.js';
 import type { ListedTag, TagsCommand } from '../api/tags.js';
 import { validateCommand } from '../api/validate.js';
 import { normalHex } from '../base/bytes.js';
-import { hasCode } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
 import { csvText, spreadsheetDamage, unguard } from './cells.js';
 import type { Recipe } from './recipe.js';
@@ -13,11 +12,10 @@ import {
   badTable,
   columnIndex,
   columnKey,
-  firstOf,
+  mapRows,
   outcomeIndex,
   readTable,
   type Row,
-  rowNotices,
   type TableSource,
 } from './table.js';
 import { type Slot, substitute } from './template.js';
@@ -33,7 +31,9 @@ export interface TagImport {
 const YES = /^(true|yes|y|on|1|x|wahr|ja|vrai|oui|verdadero|s[ií])$/i;
 const NO = /^(false|no|n|off|0|falsch|nein|faux|non|falso)$/i;
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
-/** A name that a CSV file cannot carry, such as one with a NUL, stands there as JSON. */
+/** Nothing but spaces, a control character other than a line feed or tab, or half a character. */
+const LOST_IN_CSV = /^\s*$|[^\P{Cc}\n\t]|\p{Cs}/u;
+/** A name with any of those stands in the file as JSON. */
 const ESCAPED_NAME = /^"(?=.*\\).*"$/s;
 
 /** How each column is read. An empty cell clears its field, but never switches a tag on or drops requireAuth. */
@@ -84,68 +84,53 @@ export function importTags(source: TableSource): TagImport {
     ]);
     return setCommand(uid, fields);
   };
-  const about = ({ place }: Row, remark: string) =>
-    `${place.replace(/^./, (first) => first.toUpperCase())}: ${remark}`;
-  notes.push(...firstOf(rows.flatMap((row) => rowNotices(row).map((notice) => about(row, notice)))));
-  const faults: string[] = [];
-  const commands = rows.flatMap((row) => {
-    try {
-      return [commandOf(row)];
-    } catch (error) {
-      if (!hasCode(error, 'BAD_REQUEST')) throw error;
-      faults.push(about(row, error.message));
-      return [];
-    }
-  });
-  if (faults.length === 0) return { commands, notes };
-  throw badTable(
-    [`${faults.length} of ${rows.length} rows cannot be imported.`, ...firstOf(faults)].join('\n'),
-    { faults },
-  );
+  const title = ({ place }: Row) => place.replace(/^./, (first) => first.toUpperCase());
+  const { made: commands, notes: notices } = mapRows(rows, { verb: 'imported', title }, commandOf);
+  return { commands, notes: [...notes, ...notices] };
 }
 
 /** A CSV file that `importTags` reads back as the same entries. */
 export function exportTags(tags: readonly ListedTag[]): string {
-  /** The plain form, if it reads back as the same; else JSON. */
-  const cell = (value: unknown, plain: unknown, read: (cell: string) => unknown) => {
-    const json = JSON.stringify(value);
-    const isPlain = typeof plain === 'string' && !/^\s*(\{|$)|[^\P{Cc}\n\t]|\p{Cs}/u.test(plain);
-    return isPlain && JSON.stringify(read(plain)) === json ? plain : json;
-  };
-  const nameCell = (name: string) =>
-    ESCAPED_NAME.test(name) || /^\s*$|[^\P{Cc}\n\t]|\p{Cs}/u.test(name)
-      ? JSON.stringify(name).replace(
-          /^"\s/,
-          (start) => `"\\u${start.charCodeAt(1).toString(16).padStart(4, '0')}`,
-        )
-      : name;
-  const lines = tags.map(
-    ({ uid, name, groups, value, enabled, expires = '', requireAuth, lastSeen, taps }) => [
-      uid,
-      name === undefined ? '' : nameCell(name),
-      groups.length === 0 ? '' : cell(groups, groups.join(', '), groupsIn),
-      value === undefined ? '' : cell(value, value, valueIn),
-      enabled ? 'yes' : 'no',
-      expires,
-      requireAuth ? 'yes' : 'no',
-      lastSeen ?? '',
-      taps,
-    ],
-  );
+  const lines = tags.map((tag) => [
+    tag.uid,
+    tag.name === undefined ? '' : nameCell(tag.name),
+    tag.groups.length === 0 ? '' : plainOrJson(tag.groups, tag.groups.join(', '), groupsIn),
+    tag.value === undefined ? '' : plainOrJson(tag.value, tag.value, valueIn),
+    tag.enabled ? 'yes' : 'no',
+    tag.expires ?? '',
+    tag.requireAuth ? 'yes' : 'no',
+    tag.lastSeen ?? '',
+    tag.taps,
+  ]);
   return csvText([[...COLUMNS, ...TALLIES], ...lines]);
+}
+
+/** The plain form, if it reads back as the same value. */
+function plainOrJson(value: unknown, plain: unknown, read: (cell: string) => unknown): string {
+  const json = JSON.stringify(value);
+  const isPlain = typeof plain === 'string' && !plain.startsWith('{') && !LOST_IN_CSV.test(plain);
+  return isPlain && JSON.stringify(read(plain)) === json ? plain : json;
+}
+
+function nameCell(name: string): string {
+  if (!ESCAPED_NAME.test(name) && !LOST_IN_CSV.test(name)) return name;
+  // The first character is always escaped, since only a backslash marks the cell as JSON.
+  return `"\\u${name.charCodeAt(0).toString(16).padStart(4, '0')}${JSON.stringify(name.slice(1)).slice(1)}`;
 }
 
 /** The entry that a batch makes for one row's tag. A field that comes out empty is left as it is. */
 export function rowListFields(templates: NonNullable<Recipe['listed']>, cells: Cells): ListFields {
   const filled = (template: unknown) =>
     substitute(template, ({ column }: Slot) => undamaged(cells(column).cell, column));
-  const fields = Object.entries(templates).map(([field, template]) => {
-    // In a JSON template the cells go into its texts, so that their quotes need no escaping.
-    const json = field === 'value' ? jsonIn(template) : undefined;
-    if (typeof json === 'object') return [field, filled(json)];
-    const text = filled(template) as string | undefined;
-    return [field, text && FIELDS[field as keyof typeof templates](text)];
-  });
+  const fields = (Object.entries(templates) as [keyof typeof templates, string][]).map(
+    ([field, template]) => {
+      // In a JSON template the cells go into its texts, so that their quotes need no escaping.
+      const json = field === 'value' ? jsonIn(template) : undefined;
+      if (typeof json === 'object') return [field, filled(json)];
+      const text = filled(template) as string | undefined;
+      return [field, text && FIELDS[field](text)];
+    },
+  );
   const { op, uid, ...listed } = setCommand('00000000', fields);
   return listed;
 }

@@ -74,7 +74,7 @@ export async function provision(file: string, options: ProvisionOptions): Promis
 async function loadBatch(file: string, ledgerPath: string, options: ProvisionOptions): Promise<Batch> {
   const { name, groups, value, encoding, sheet } = options;
   const recipe = makeRecipe(
-    { ...options, records: await recordsFrom(options), listed: { name, groups, value } },
+    { ...options, records: recordsFrom(options), listed: { name, groups, value } },
     options.dryRun,
   );
   const { source, notes } = await readTableFile(file, { encoding, sheet });

@@ -1,5 +1,5 @@
 // Our own file: the `dump` of a result, which may still be wrapped in that result.
-import { fromHex, normalHex } from '../../base/bytes.js';
+import { normalHex } from '../../base/bytes.js';
 import { isObject } from '../../base/json.js';
 import { terminalJson } from '../../base/text.js';
 import { validateDump } from '../../api/validate.js';

@@ -6,7 +6,7 @@ import { MessageParser } from '#daemon/field/firmata/messages.js';
 import { LineParser } from '#daemon/field/ntagfd/lines.js';
 import { parseDeviceUrl } from '#daemon/link/url.js';
 import { Clipper } from '#daemon/mqtt/packet-limit.js';
-import { identify } from '#daemon/mqtt/identify.js';
+import { idAndOpOf } from '#daemon/mqtt/payloads.js';
 import { decodeMessage, encodeMessage } from '#daemon/ndef/message.js';
 import { scanTlvs } from '#daemon/ndef/tlv.js';
 import { prepareBatch } from '#daemon/provision/batch.js';
@@ -44,7 +44,7 @@ function payloadOf(record) {
 }
 
 function command(bytes) {
-  identify(bytes);
+  idAndOpOf(bytes);
   const { records } = parseCommand('reader', bytes);
   if (!records) return;
   recordWarnings(records);

@@ -1,1 +1,0 @@
-export { idAndOpOf as identify } from './payloads.js';
