@@ -6,7 +6,7 @@ import { UID } from '../support/hall.js';
 import { connectTo } from '../support/mqtt-client.js';
 import { needsPrograms } from '../support/outside.js';
 import { RABBITMQ, startRabbitMq } from '../support/rabbitmq.js';
-import { stopsAfter } from '../support/scratch.js';
+import { scratchFolder, stopsAfter } from '../support/scratch.js';
 import { until } from '../support/wait.js';
 
 const DEVICE = '[^.]+\\.[^.]+\\.[^.]+\\.[^.]+';
@@ -177,6 +177,12 @@ describe('RabbitMQ', () => {
     });
     assert.match(stdout, /"hall.local" has a dot/);
     assert.doesNotMatch(daemon.log() + stdout, /TLS/);
+  });
+
+  it("has doctor find a dot in a reader's name", async () => {
+    const { path: dataDir } = await using(scratchFolder());
+    const config = { ...settings('all'), name: 'hall', dataDir, readers: { 'door.1': { url: 'sim:' } } };
+    assert.match((await runCli(['doctor'], { env: envOf(config) })).stdout, /"door.1" has a dot/);
   });
 
   it('keeps taps for a persistent client, which marks them and not the next', async () => {

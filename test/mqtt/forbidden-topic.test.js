@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { Aedes } from 'aedes';
+import { startDaemonProcess } from '../support/daemon.js';
 import { BRIDGE, READER, startHall } from '../support/hall.js';
 import { stopsAfter } from '../support/scratch.js';
 import { until } from '../support/wait.js';
@@ -39,4 +40,18 @@ describe('a broker that hangs up on a forbidden topic', () => {
     }, 'the next result');
     assert.equal(broker.hangUps(), 2);
   }).timeout(30_000);
+
+  it('at the login is blamed on a dot in the name, not on TLS', async () => {
+    const server = createServer((socket) =>
+      socket.on('error', () => undefined).once('data', () => socket.end()),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    await using({ stop: () => server.close() });
+    const mqtt = { url: `mqtt://127.0.0.1:${server.address().port}` };
+    const daemon = await using(
+      startDaemonProcess({ config: { name: 'pi.lan', mqtt, readers: { main: { url: 'sim:' } } } }),
+    );
+    await until(() => /pi\.lan.{0,2} has a dot/.test(daemon.log()));
+    assert.doesNotMatch(daemon.log(), /TLS/);
+  });
 });

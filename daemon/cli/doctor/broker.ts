@@ -51,21 +51,24 @@ async function tryBroker(broker: BrokerSettings, config: Config): Promise<Verdic
   }
 }
 
-/** Many brokers drop a denied message without a word, so only one that comes back shows that the ACL allows it. */
-async function tryTopics(
-  session: BrokerSession,
-  { name, mqtt, homeAssistant }: Config,
-  login: string,
-): Promise<Verdict> {
+/** Many brokers drop a denied message without a word, so only one that comes back shows that the topic works. */
+async function comesBack(session: BrokerSession, topic: string, waitMs: number): Promise<boolean> {
+  const heard = new AbortController();
+  const granted = await session.subscribe(topic, ({ retain }) => retain || heard.abort());
+  if (granted && (await session.publish(topic, 'doctor'))) await pause(clock, waitMs, heard.signal);
+  return heard.signal.aborted;
+}
+
+async function tryTopics(session: BrokerSession, config: Config, login: string): Promise<Verdict> {
+  const { name, mqtt, homeAssistant, readers, fieldDetectors } = config;
   const topics = new Topics(mqtt.baseTopic);
   // A running daemon answers a probe with its statuses, and does nothing else.
   const probe = topics.probe(name);
-  const heard = new AbortController();
-  const isSent =
-    (await session.subscribe(probe, ({ payload }) => payload.toString() === 'doctor' && heard.abort())) &&
-    (await session.publish(probe, 'doctor'));
-  if (isSent) await pause(clock, mqtt.timeout / 2, heard.signal);
-  if (!heard.signal.aborted) return problem(`${login}. ${explainUnheard(probe)}`);
+  const withDots = [...readers, ...fieldDetectors].filter((device) => device.name.includes('.'));
+  for (const topic of [probe, ...withDots.map((device) => `${probe}/${device.name}`)]) {
+    if (!(await comesBack(session, topic, mqtt.timeout / 2)))
+      return problem(`${login}. ${explainUnheard(topic)}`);
+  }
 
   const commands = topics.everyDevice(name, 'command');
   if (!(await session.subscribe(commands)))
