@@ -18,7 +18,8 @@ export function Diagnosis({ reader, onClose }: { reader: Reader; onClose: () => 
   return (
     <Form
       title={`Check ${reader.label}`}
-      verb={found ? undefined : 'Start'}
+      verb={found ? 'Again' : 'Start'}
+      finished={found !== undefined}
       action={action}
       onSubmit={check}
       onClose={onClose}

@@ -171,6 +171,8 @@ interface FormProps extends Parent {
   /** The main button's text. Without it, the form can only be closed. */
   verb?: string;
   dangerous?: boolean;
+  /** There is nothing left to cancel. */
+  finished?: boolean;
   action: Action;
   onSubmit?: Parameters<Action['run']>[0];
   onClose: () => void;
@@ -178,7 +180,8 @@ interface FormProps extends Parent {
 }
 
 /** It takes the focus, and gives it back when it closes. Escape closes it. */
-export function Form({ title, verb, dangerous, action, onSubmit, onClose, extra, children }: FormProps) {
+export function Form(props: FormProps) {
+  const { title, verb, dangerous, finished, action, onSubmit, onClose, extra, children } = props;
   const form = useRef<HTMLFormElement>(null);
   useLayoutEffect(() => {
     const find = (selector: string) => form.current?.querySelector<HTMLElement>(selector);
@@ -209,7 +212,7 @@ export function Form({ title, verb, dangerous, action, onSubmit, onClose, extra,
           </button>
         )}
         <Button harmless class="close" onClick={onClose}>
-          {verb || action.busy ? 'Cancel' : 'Close'}
+          {verb && !finished ? 'Cancel' : 'Close'}
         </Button>
         {extra}
       </div>

@@ -44,7 +44,7 @@ describe('the web page', function () {
 
   before(async () => {
     const config = {
-      readers: { door: { url: 'sim:', autoKey: 'house' } },
+      readers: { door: { url: 'sim:', autoKey: 'house', allow: ['irreversible'] } },
       fieldDetectors: { panel: { url: 'sim:' } },
       keys: { house: { secret: 'a secret that is long enough' } },
     };
@@ -117,6 +117,15 @@ describe('the web page', function () {
       { type: 'text', text: 'Welcome', lang: 'en' },
     ]);
     assert.doesNotMatch(await page.textContent('body'), /long enough/);
+  });
+
+  it('offers Format for a tag that is not set up for NDEF', async () => {
+    const { dump } = await send(READER, { op: 'dump', uid: await placeNew() });
+    await lift();
+    await send(SIM, { op: 'place', dump: { ...dump, pages: dump.pages.fill('00000000', 3, 40) } });
+    await views.button('Format').click();
+    await views.submit();
+    await views.shows('.content', 'Empty');
   });
 
   it('keeps an open form on its own tag, and waits for that tag', async () => {

@@ -14,6 +14,7 @@ export interface Done {
   uid?: string;
   text: string;
   warnings?: string[];
+  atMs: number;
 }
 
 /** Without `tag` and `facts`, the form is for whichever tag comes next. */
@@ -30,7 +31,7 @@ export function whyNoChange({ online, status }: Reader): string | false {
 }
 
 interface FrameProps extends ChangeProps {
-  op: 'write' | 'erase' | 'protect' | 'unprotect';
+  op: 'write' | 'erase' | 'format' | 'protect' | 'unprotect';
   /** Missing while it cannot be done. */
   verb?: string;
   /** The command's own fields. It may throw. */
@@ -63,7 +64,7 @@ export function ChangeForm({ reader, tag, facts, op, verb, fields, success, chil
       choose('');
       throw new Error('This tag is protected. Choose its key, or type its password.');
     });
-    on.onDone({ uid, text: success, warnings });
+    on.onDone({ uid, text: success, warnings, atMs: Date.now() });
     on.onClose();
   };
   const title = `${op.charAt(0).toUpperCase()}${op.slice(1)} ${tag ? 'this' : 'the next'} tag`;
@@ -72,7 +73,7 @@ export function ChangeForm({ reader, tag, facts, op, verb, fields, success, chil
     <Form
       title={title}
       verb={verb}
-      dangerous={op === 'erase'}
+      dangerous={op === 'erase' || op === 'format'}
       action={action}
       onSubmit={submit}
       onClose={on.onClose}
@@ -110,6 +111,18 @@ export function EraseForm(props: ChangeProps) {
   );
 }
 
+/** The capability container's bits can never be cleared. This form is the confirmation, and the reader must allow it. */
+export function FormatForm(props: ChangeProps) {
+  return (
+    <ChangeForm {...props} op="format" verb="Format" fields={() => ({ confirm: true })} success="Formatted.">
+      <Hint>This sets the tag up for links and text, which cannot be undone.</Hint>
+      <Note tone="warning">
+        If it belongs to a product, such as a toy or a filament spool, it will stop working there.
+      </Note>
+    </ChangeForm>
+  );
+}
+
 export function ProtectForm(props: ChangeProps) {
   const { reader, facts } = props;
   const { advice } = useBackend();
@@ -117,13 +130,20 @@ export function ProtectForm(props: ChangeProps) {
   const [readable, setReadable] = useState(true);
   const newKey = chosen ?? usualKey(reader);
   const { autoKey } = reader.status;
+  const success = [
+    'Protected.',
+    newKey === autoKey && 'From its next tap on, it is authenticated.',
+    facts?.chip === 'NTAG424' &&
+      !facts.entry?.requireAuth &&
+      'To keep copies out, choose Name and "Only when authenticated".',
+  ];
   return (
     <ChangeForm
       {...props}
       op="protect"
       verb={newKey && 'Protect'}
       fields={() => ({ newKey, access: readable ? 'write' : 'readWrite' })}
-      success={newKey === autoKey ? 'Protected. From its next tap on, it is authenticated.' : 'Protected.'}
+      success={success.filter(Boolean).join(' ')}
     >
       <Hint>
         {facts?.chip === 'NTAG424'

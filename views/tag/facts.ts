@@ -3,7 +3,7 @@ import { useRef } from 'preact/hooks';
 import type { NdefRecord } from '../../daemon/api/records.js';
 import type { ChipName, TagInfo } from '../../daemon/api/tag.js';
 import type { TagEntry } from '../../daemon/api/tags.js';
-import { type ErrorInfo, NtagError } from '../../daemon/base/errors.js';
+import { type ErrorInfo, hasCode, NtagError } from '../../daemon/base/errors.js';
 import { useQuery } from '../hooks.js';
 import type { HeldTag } from '../site.js';
 
@@ -29,13 +29,17 @@ export interface Facts extends Content {
 export function useFacts({ uid, reader, present, arrival }: HeldTag): Facts {
   const { revision, owner } = reader;
   // With no key this spends no password attempt, and with a UID and no time to wait it never meets the next tag.
-  const { data: read } = useQuery(
+  const { data: read, error: failure } = useQuery(
     present && String(revision),
     async (send) => {
       const info = await send(reader, { op: 'info', uid, timeout: 0 }).catch(() => undefined);
       const content: Content = await send(reader, { op: 'read', uid, timeout: 0 }).then(
         ({ data }) => data,
-        (error: unknown) => ({ error: NtagError.from(error) }),
+        (error: unknown) => {
+          // A read that was cut off says nothing of the content.
+          if (hasCode(error, 'NO_TAG', 'TAG_LOST')) throw error;
+          return { error: NtagError.from(error) };
+        },
       );
       return { revision, info: info?.data, ...content };
     },
@@ -50,15 +54,14 @@ export function useFacts({ uid, reader, present, arrival }: HeldTag): Facts {
   const lastRevision = useRef(revision);
   if (present) lastRevision.current = revision;
 
-  // The event wins a tie with a failed read: autoKey may have opened the tag for it.
   const heard = arrival && { revision: arrival.revision, records: arrival.ndef, error: arrival.ndefError };
-  const readIsBetter =
-    read && (!heard || read.revision > heard.revision || (read.revision === heard.revision && read.records));
-  const content = readIsBetter ? read : heard;
+  // In the same tap, autoKey may have opened the tag for the event and not for us.
+  const heardMore = heard?.revision === read?.revision && read?.error?.code === 'AUTH_REQUIRED';
+  const content = heard && (!read || heard.revision > read.revision || heardMore) ? heard : read;
   const info = read?.info;
   return {
     records: content?.records,
-    error: content?.error,
+    error: content ? content.error : failure,
     outdated: !present && content !== undefined && content.revision < lastRevision.current,
     chip: arrival ? arrival.chip : info?.chip,
     info,

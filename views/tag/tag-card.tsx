@@ -5,12 +5,18 @@ import { whyNoNaming } from '../named-tags.js';
 import { Button, CopyButton, Fold, Hint, Line, Note } from '../parts.js';
 import type { HeldTag } from '../site.js';
 import { describeRecord, joined, whyInactive } from '../words.js';
-import { type Done, EraseForm, ProtectForm, UnprotectForm, whyNoChange } from './change-form.js';
+import { type Done, EraseForm, FormatForm, ProtectForm, UnprotectForm, whyNoChange } from './change-form.js';
 import { type Facts, useFacts } from './facts.js';
 import { Memory, SaveDump } from './memory.js';
 import { WriteForm } from './write-form.js';
 
-const CHANGE_FORMS = { Write: WriteForm, Erase: EraseForm, Protect: ProtectForm, Unprotect: UnprotectForm };
+const CHANGE_FORMS = {
+  Write: WriteForm,
+  Erase: EraseForm,
+  Format: FormatForm,
+  Protect: ProtectForm,
+  Unprotect: UnprotectForm,
+};
 type FormName = 'Name' | keyof typeof CHANGE_FORMS;
 
 interface Props {
@@ -42,6 +48,7 @@ export function TagCard({ tag, onForm, onDone }: Props) {
 
   const unchangeable = whyNoChange(reader) || (chip === null && 'This card is no NTAG, so it is only read.');
   const hasPages = chip !== 'NTAG424';
+  const needsFormat = hasPages && (facts.error?.code === 'NOT_FORMATTED' || facts.error?.code === 'BAD_NDEF');
   const { list } = reader.owner;
   const ChangeForm = form && form !== 'Name' && CHANGE_FORMS[form];
   return (
@@ -68,7 +75,7 @@ export function TagCard({ tag, onForm, onDone }: Props) {
           whyNoNaming(reader.owner) || (arrival?.randomUid === true && 'Its UID changes at every tap.'),
         )}
         {opener('Write', unchangeable)}
-        {opener('Erase', unchangeable)}
+        {opener(needsFormat ? 'Format' : 'Erase', unchangeable)}
         {opener(isProtected ? 'Unprotect' : 'Protect', unchangeable)}
         {facts.halfProtected && opener('Unprotect', unchangeable)}
         <SaveDump tag={tag} unless={!hasPages && 'This chip has no pages to dump.'} />
@@ -113,7 +120,7 @@ function ResetLinks({ tag: { uid, reader } }: { tag: HeldTag }) {
           run((send) => send(reader.owner, { op: 'resetLinks', uid }).then(() => setReset(true)))
         }
       >
-        Forget the counter
+        Forget the counter (resetLinks)
       </Button>
       <Note tone={error ? 'problem' : 'good'}>{error?.message ?? (reset && 'Forgotten.')}</Note>
     </Fold>

@@ -1,5 +1,5 @@
 // The first section: the tag in hand, what waits for one, and what can be done to the next.
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import { useBackend, WAIT_FOR_TAG_MS } from '../backend.js';
 import { EntryForm } from '../entry-form.js';
 import { useAction } from '../hooks.js';
@@ -11,6 +11,9 @@ import { type Done, whyNoChange } from './change-form.js';
 import { TagCard } from './tag-card.js';
 import { WriteForm } from './write-form.js';
 
+/** The news of a tap may reach us just after the result of the change that was made in it. */
+const SAME_TAP_MS = 1000;
+
 export function TagInHand({ site }: { site: Site }) {
   const tags = heldTags(site.readers);
   const newest = tags[0]?.arrival?.id ?? '';
@@ -18,6 +21,7 @@ export function TagInHand({ site }: { site: Site }) {
   const [chosen, choose] = useState<{ key: string; newest: string }>();
   const [pinned, pin] = useState<HeldTag>();
   const [done, setDone] = useState<Done>();
+  useEffect(() => setDone((old) => (old && Date.now() - old.atMs < SAME_TAP_MS ? old : undefined)), [newest]);
   const pinnedReader = site.readers.find(({ key }) => key === pinned?.reader.key);
   const tag =
     pinned && pinnedReader
