@@ -91,7 +91,7 @@ export class CommandHandler extends EventEmitter<HandlerEvents> {
   }
 
   close(): Promise<void> {
-    return this.#idFile.settled();
+    return this.#idFile.close();
   }
 
   async #handle(address: Address, message: Message, check: RetainCheck): Promise<void> {

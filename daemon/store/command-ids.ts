@@ -1,5 +1,5 @@
 // The ids of recent commands that change tags, in `command-ids.jsonl`. A later line for a key replaces an earlier.
-import { open, readFile } from 'node:fs/promises';
+import { type FileHandle, open, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import type { Result } from '../api/results.js';
@@ -34,8 +34,8 @@ export class CommandIdFile {
   readonly #path: string;
   #lines = 0;
   #maxLines = SPARE_LINES;
-  /** Since the start or the last rewrite, the file's name has been synced and its last line is known to be whole. */
-  #isSound = false;
+  /** Open from the first line until a failure or a rewrite. */
+  #file: FileHandle | undefined;
   #lastWrite = Promise.resolve(true);
   /** The batch that has yet to start. */
   #openBatch: Batch | undefined;
@@ -82,14 +82,14 @@ export class CommandIdFile {
     [this.#lines, this.#maxLines] = [lines.length, 2 * lines.length + SPARE_LINES];
     // Lines that come from now on must follow the rewrite, which does not hold them.
     this.#openBatch = undefined;
-    void this.#inTurn(() => {
-      this.#isSound = false;
-      return writeFileAtomic(this.#path, lines.join(''), { mode: 0o600 });
+    void this.#inTurn(async () => {
+      await this.#closeFile();
+      await writeFileAtomic(this.#path, lines.join(''), { mode: 0o600 });
     });
   }
 
-  async settled(): Promise<void> {
-    await this.#lastWrite;
+  async close(): Promise<void> {
+    await this.#inTurn(() => this.#closeFile());
   }
 
   #inTurn(change: () => Promise<void>): Promise<boolean> {
@@ -97,17 +97,23 @@ export class CommandIdFile {
   }
 
   async #append(text: string, sync: boolean): Promise<void> {
-    const wasSound = this.#isSound;
-    this.#isSound = false;
-    const file = await open(this.#path, 'a', 0o600);
+    const isFirst = !this.#file;
+    const file = (this.#file ??= await open(this.#path, 'a', 0o600));
     try {
-      await file.appendFile(wasSound ? text : `\n${text}`);
+      // The last line may have been cut off, and the file's name may be new.
+      await file.appendFile(isFirst ? `\n${text}` : text);
+      if (isFirst) await this.directory.sync();
       if (sync) await file.datasync();
-    } finally {
-      await file.close();
+    } catch (error) {
+      await this.#closeFile();
+      throw error;
     }
-    if (!wasSound) await this.directory.sync();
-    this.#isSound = true;
+  }
+
+  async #closeFile(): Promise<void> {
+    const file = this.#file;
+    this.#file = undefined;
+    await file?.close();
   }
 }
 

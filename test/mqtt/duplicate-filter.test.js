@@ -24,9 +24,9 @@ describe('the memory of command ids', () => {
   const using = stopsAfter();
   let clock, directory, file, ids, path;
 
-  /** As after `kill -9`: nothing is closed. */
+  /** Closing writes nothing, so this is as after `kill -9`. */
   async function restart(maxBytes) {
-    await file?.settled();
+    await file?.close();
     file = new CommandIdFile(directory);
     ids = new DuplicateFilter(clock, file, maxBytes);
     await ids.load();
@@ -40,7 +40,7 @@ describe('the memory of command ids', () => {
   beforeEach(async () => {
     clock = new VirtualClock();
     directory = await DataDirectory.open((await using(scratchFolder())).path, clock, silentLog);
-    await using({ stop: () => directory.close() });
+    await using({ stop: () => file.close().then(() => directory.close()) });
     path = join(directory.path, 'command-ids.jsonl');
     await restart();
   });
