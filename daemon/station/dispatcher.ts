@@ -5,6 +5,7 @@ import { success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';
 import type { Accepted } from '../api/device.js';
+import type { AttachedTag } from './driver.js';
 import type { Presence } from './presence.js';
 import { Queue, suits, wasThere, type Job } from './queue.js';
 import { Task, type TaskRules } from './task.js';
@@ -21,6 +22,7 @@ export class Dispatcher {
 
   constructor(
     private readonly presence: Presence,
+    private readonly attached: WeakMap<Tap, AttachedTag>,
     private readonly rules: TaskRules,
     private readonly clock: Clock,
   ) {
@@ -92,13 +94,13 @@ export class Dispatcher {
   async #run(job: Job, tap: Tap): Promise<void> {
     this.queue.remove(job);
     this.presence.handOver();
-    this.#finish(job, tap, await job.task.run(tap, wasThere(job, tap)));
+    this.#finish(job, tap, await job.task.run(tap, this.attached.get(tap), wasThere(job, tap)));
   }
 
   /** Saves a selection by trusting the last poll. If the tag was lifted since, the command goes on waiting. */
   async #runUnchecked(job: Job, tap: Tap): Promise<void> {
     this.presence.handOver();
-    const result = await job.task.run(tap, wasThere(job, tap));
+    const result = await job.task.run(tap, this.attached.get(tap), wasThere(job, tap));
     if (result.error?.code !== 'TAG_LOST') this.#finish(job, tap, result);
     else if ((await this.presence.select(tap)) && this.queue.has(job)) await this.#run(job, tap);
   }

@@ -14,6 +14,7 @@ import type { Log } from '../base/log.js';
 import type { Reader, ReaderInfo } from '../readers/reader.js';
 import { hasRandomUid, unsupportedCard } from './card-family.js';
 import { Dispatcher } from './dispatcher.js';
+import type { AttachedTag } from './driver.js';
 import { Presence } from './presence.js';
 import type { TaskRules } from './task.js';
 import { tagLost, type Tap } from './tap.js';
@@ -53,6 +54,8 @@ export class Station
   readonly name: string;
   readonly #presence: Presence;
   readonly #dispatcher: Dispatcher;
+  /** What its driver keeps of each tap. */
+  readonly #attached = new WeakMap<Tap, AttachedTag>();
   readonly #stopping = new AbortController();
   #interruptPause = new AbortController();
   #life: Promise<void> | undefined;
@@ -77,7 +80,7 @@ export class Station
       },
       options.leaveAfter,
     );
-    this.#dispatcher = new Dispatcher(this.#presence, options, clock);
+    this.#dispatcher = new Dispatcher(this.#presence, this.#attached, options, clock);
     this.#lastStatus = JSON.stringify(this.status);
   }
 
@@ -196,11 +199,14 @@ export class Station
     const { reader, drivers } = this.options;
     const { card, findings } = tap;
     if (!this.#info) return true;
-    tap.tag ??= drivers.find((driver) => driver.handles(card))?.attach(tap, reader, this.#info);
+    const tag =
+      this.#attached.get(tap) ??
+      drivers.find((driver) => driver.handles(card))?.attach(tap, reader, this.#info);
     delete findings.ndefError;
     try {
-      if (!tap.tag) throw unsupportedCard(card);
-      await tap.tag.readArrival();
+      if (!tag) throw unsupportedCard(card);
+      this.#attached.set(tap, tag);
+      await tag.readArrival();
     } catch (error) {
       const readerLost = hasCode(error, 'READER_OFFLINE');
       if (findings.ndef === null)

@@ -4,7 +4,6 @@ import { toHex } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import type { Card } from '../readers/reader.js';
 import { familyOf } from './card-family.js';
-import type { AttachedTag } from './driver.js';
 
 type Findings = Pick<ArrivedEvent, 'ndef' | 'ndefError' | 'counter' | 'originality' | 'authenticated'>;
 
@@ -17,8 +16,6 @@ export const tagLost = () =>
 /** One tap, from arrival to leaving. Nothing in it outlives the tap. */
 export class Tap {
   readonly uid: string;
-  /** Undefined for a card that no driver handles. */
-  tag: AttachedTag | undefined;
   chip: ChipName | null = null;
   family: string;
   /** What the `arrived` event says of the content. It starts as that of a tag that was lost at once. */

@@ -7,7 +7,7 @@ import { commandWarnings } from '../api/warnings.js';
 import { normalHex } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import { hasRandomUid, unsupportedCard } from './card-family.js';
-import type { TagCommand, TagDriver } from './driver.js';
+import type { AttachedTag, StepRunner, TagCommand, TagDriver } from './driver.js';
 import { refusalOf, type Allowance } from './permission.js';
 import type { Tap } from './tap.js';
 
@@ -68,14 +68,15 @@ export class Task {
       .find(Boolean);
   }
 
-  /** Never rejects. `wasThere`: the tag was on the reader when the command came. */
-  async run(tap: Tap, wasThere: boolean): Promise<Result> {
+  /** Never rejects. `tag` is undefined if no driver handles the card. `wasThere`: it was on the reader when the command came. */
+  async run(tap: Tap, tag: AttachedTag | undefined, wasThere: boolean): Promise<Result> {
     const { command } = this;
     let result: Result;
     try {
       if (command.op === 'identify') result = success(command, identityOf(tap));
-      else if (command.op === 'diagnose') result = success(command, await diagnose(tap));
-      else result = await this.#runSteps(command, tap, wasThere);
+      else if (command.op === 'diagnose') result = success(command, await diagnose(tap, tag));
+      else if (tag) result = await this.#runSteps(command, tap, await tag.startCommand(command), wasThere);
+      else throw unsupportedCard(tap.card);
     } catch (error) {
       result = this.fail(error, tap.uid);
     }
@@ -89,9 +90,7 @@ export class Task {
     return this.command.op === 'sequence' ? { ...result, data: { results: [] } } : result;
   }
 
-  async #runSteps(command: TagCommand, tap: Tap, wasThere: boolean): Promise<Result> {
-    if (!tap.tag) throw unsupportedCard(tap.card);
-    const runner = await tap.tag.startCommand(command);
+  async #runSteps(command: TagCommand, tap: Tap, runner: StepRunner, wasThere: boolean): Promise<Result> {
     const results: Result[] = [];
     let stoppedBy: unknown;
     for (const [index, step] of this.#steps.entries()) {
@@ -144,7 +143,7 @@ function identityOf({ uid, card }: Tap) {
   return { uid, ...(hasRandomUid(card) && { randomUid: true }) };
 }
 
-function diagnose({ tag, family }: Tap) {
+function diagnose({ family }: Tap, tag: AttachedTag | undefined) {
   if (tag?.diagnose) return tag.diagnose();
   throw new NtagError(
     'UNSUPPORTED',

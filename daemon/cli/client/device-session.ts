@@ -18,13 +18,12 @@ import type { Config } from '../../config/settings.js';
 import { createStation, isSimulated } from '../../app/devices.js';
 import type { Simulation } from '../../app/simulation/simulation.js';
 import { note, throwIfFailed } from './output.js';
-import type { Session } from './session.js';
 
 const needsDaemon = (what: string) =>
   new NtagError('BAD_REQUEST', `${what} needs a running daemon. Use --broker instead of --reader.`);
 
 /** Runs a reader's station in this process, with no broker. */
-export class DeviceSession implements Session {
+export class DeviceSession {
   #started: Promise<void> | undefined;
 
   constructor(
@@ -71,7 +70,7 @@ export class DeviceSession implements Session {
     return this.#submit(command, options);
   }
 
-  get supplyTag(): Session['supplyTag'] {
+  get supplyTag(): ((chip?: string) => Promise<void>) | undefined {
     const { simulation, station, signal } = this;
     if (!simulation) return undefined;
     return async (chip = 'NTAG213') => {

@@ -71,8 +71,8 @@ export function register(program: Command): void {
     'lock --read-only --confirm',
   )
     .option('--read-only', 'lock all its content, and mark it read-only')
-    .option('--page <page>', 'lock this page (repeatable)', (text, pages: number[] = []) => [
-      ...pages,
+    .option('--page <page>', 'lock this page (repeatable)', (text, pages?: number[]) => [
+      ...(pages ?? []),
       parseNumber(text),
     ])
     .option('--settings', 'lock its settings');
