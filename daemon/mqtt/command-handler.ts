@@ -74,14 +74,16 @@ export class CommandHandler extends EventEmitter<HandlerEvents> {
       const running = this.#handle(address, message, check).finally(() => this.#running.delete(running));
       this.#running.add(running);
     };
-    this.#answers.attach(session);
-    await Promise.all([
+    const subscribed = Promise.all([
       commands.subscribe(topics.everyDevice(bridge, 'command'), (message, check) =>
         receive(topics.parseDevice(message.topic)?.address, message, check),
       ),
       devices.tags &&
         commands.subscribe(topics.device(list, 'command'), (message, check) => receive(list, message, check)),
     ]);
+    // After the subscriptions, so that whoever gets a result that has waited can send the next command.
+    this.#answers.attach(session);
+    await subscribed;
   }
 
   /** Call once the devices have stopped. */
