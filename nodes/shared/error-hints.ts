@@ -18,7 +18,7 @@ const ABOUT_THE_DAEMON: Rewording[] = [
   [/--data-dir/, "To use another folder, set ntagBridgeDataDir in Node-RED's settings.js."],
   [/--name/, 'Give this one another "Bridge name" in the bridge.'],
   [/ntag2mqtt doctor/, 'Check "Port" in the bridge, which lists the ports of this machine.'],
-  [/(?<![\w-])--[a-z]|"ntag2mqtt [a-z]/, ''],
+  [/"ntag2mqtt run"/, 'Start the broker, or check "Broker" in the bridge.'],
 ];
 
 export function inEditorWords(message: string, isLocal: boolean): string {
@@ -27,7 +27,7 @@ export function inEditorWords(message: string, isLocal: boolean): string {
     const [advice, fix] = rewordings.find(([pattern]) => pattern.test(sentence)) ?? [];
     return advice ? [withoutAdvice(sentence, advice), fix] : [sentence];
   });
-  return [...new Set(sentences)].filter(Boolean).join(' ') || message;
+  return [...new Set(sentences)].filter(Boolean).join(' ');
 }
 
 /** Cuts the clause that holds the advice, which may be the whole sentence. */

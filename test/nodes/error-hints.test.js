@@ -11,9 +11,10 @@ describe("the daemon's advice, in the editor", () => {
       'The reader does not allow it: start the daemon with --allow irreversible, or add it to its list.',
       'The reader does not allow it. Tick "Allow irreversible changes" in the bridge.',
     ],
-    ['The port is taken. Choose another --metrics-port.', 'The port is taken.'],
-    ['Use --broker.', 'Use --broker.'],
-    ['No tag a--b came. Try again.', 'No tag a--b came. Try again.'],
+    [
+      'Start it (sudo systemctl enable --now pcscd.socket).',
+      'Start it (sudo systemctl enable --now pcscd.socket).',
+    ],
   ];
 
   it('names a field of a local bridge in place of a flag or a command', () => {

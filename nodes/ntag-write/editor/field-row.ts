@@ -73,7 +73,7 @@ function offerPlaceholders(dialog: Dialog<WriteSettings>, row: JQuery, input: JQ
           .split(/\{uid\}x\{counter\}|\{(?:uid|counter|sun)\}/);
         // A signature is a pair of the link's parameters.
         const joint =
-          placeholder !== '{sun}' || /[?&#/]$/.test(before) ? '' : before.includes('?') ? '&' : '?';
+          placeholder !== '{sun}' || /[?&#]$/.test(before) ? '' : before.includes('?') ? '&' : '?';
         input.typedInput('value', before + joint + placeholder + after.join(''));
       });
   }
