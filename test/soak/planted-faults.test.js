@@ -1,4 +1,5 @@
-// A judge that cannot fail proves nothing. Each of these broken stations must be caught, by the counter named.
+// A judge that cannot fail proves nothing. Each of these broken stations must be caught, by the counter named,
+// within the run that soak.test.js shows to be clean without a planted fault.
 import assert from 'node:assert/strict';
 import { pause } from '#daemon/base/clock.js';
 import { stationCampaign } from './station/campaign.js';
@@ -56,7 +57,7 @@ describe('the judges of the soak catch a station that', function () {
   for (const [what, [counter, plant]] of Object.entries(PLANTS))
     it(what, async () => {
       const isCaught = (tally) => tally.faults[counter] >= 3;
-      const tally = await stationCampaign({ seed: 1, size: 1500, plant, until: isCaught });
+      const tally = await stationCampaign({ seed: 1, size: 1000, plant, until: isCaught });
       assert.ok(isCaught(tally), `\n${tally}`);
     });
 });

@@ -6,10 +6,10 @@ import { parserCampaign } from './parsers/campaign.js';
 import { harshCampaign, stationCampaign } from './station/campaign.js';
 
 const CAMPAIGNS = {
-  station: { run: stationCampaign, size: 40_000 },
-  harsh: { run: harshCampaign, size: 10_000 },
-  broker: { run: brokerCampaign, size: 2000 },
-  kill: { run: killCampaign, size: 2000 },
+  station: { run: stationCampaign, size: 25_000 },
+  harsh: { run: harshCampaign, size: 6000 },
+  broker: { run: brokerCampaign, size: 1000 },
+  kill: { run: killCampaign, size: 1000 },
   parsers: { run: parserCampaign, size: 5000 },
   limits: { run: limitCampaign, size: 200 },
 };

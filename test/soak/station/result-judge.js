@@ -75,6 +75,8 @@ export function judgeResult({ tally }, scene, { command, sentAt }, result) {
     tally.fault('false failures', story(), judge.hasDoubts && PASSWORD_IN_DOUBT);
   } else if (!isTrue(result.error, command, judge, scene, sentAt)) {
     tally.fault('false failures', story());
+    // Its owner would try for ever, and the one fault be counted each time.
+    if (judge) judge.owner.retired = true;
   }
   if (judge) for (const each of scene.judges) each.writes = [];
 }

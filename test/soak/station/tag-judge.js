@@ -51,7 +51,10 @@ export class TagJudge {
 
   /** An unanswered password is sent once more to a tag that has accepted it, and always where there is no limit. */
   get mayWithholdAutoKey() {
-    return !this.tag.showsNoLimit && this.#doubts > (this.#hasTakenAutoKey ? 1 : 0);
+    const { failedAttempts, settings, showsNoLimit } = this.tag;
+    // The last attempt is left to the tag's owner.
+    if (settings.authlim > 0 && failedAttempts + 1 >= settings.authlim) return true;
+    return !showsNoLimit && this.#doubts > (this.#hasTakenAutoKey ? 1 : 0);
   }
 
   /** A password has left for this tag, or a fault may have swallowed one on the way. */

@@ -5,8 +5,11 @@ import * as excuses from './excuses.js';
 const CLEAR_MS = { alone: 100, crowded: 150 };
 /** A tag that does not answer for this long has left, as far as anyone can tell. */
 const GONE_MS = 150;
-/** A tag that is away for this long, with nothing in the way, makes a new tap when it comes back. */
-const APART_MS = 300;
+/**
+ * A tag that is away for this long, with nothing in the way, makes a new tap when it comes back.
+ * The station waits longer for one that dropped out before it was read.
+ */
+const APART_MS = { usual: 300, unread: 450 };
 /** Until a tag has been reported as gone, the reader looks for others only now and then. */
 const LEAVING_MS = 400;
 /** The answer that names a tag takes this long to cross the cable. */
@@ -24,7 +27,8 @@ export function judgeTaps({ tally }, scene) {
     taps.forEach((tap, index) => {
       const events = shares[index];
       // One arrival and one leaving may span two taps of a tag, and a short second one may fall between two polls.
-      const spansBoth = (other) => shares[other]?.at(-1)?.at > tap.from && !areApart(tap, taps[other], scene);
+      const spansBoth = (other) =>
+        shares[other]?.at(-1)?.at > tap.from && !areApart(tap, taps[other], shares[other][0], scene);
       const merged = [index - 1, index + 1].some(spansBoth) && excuses.BACK_AT_ONCE;
       const unseen = excuseForUnseen(tap, scene) ?? (tap.to - tap.from < CLEAR_MS.alone && merged);
       if (unseen) tally.count(excuses.UNJUDGED);
@@ -67,9 +71,11 @@ function excuseForUnseen({ visitor, from, to }, { weather, busy, taps }) {
   return crowded ? excuses.CROWDED : undefined;
 }
 
-function areApart(one, other, { weather, busy }) {
+function areApart(one, other, arrival, { weather, busy }) {
   const [from, to] = [Math.min(one.to, other.to), Math.max(one.from, other.from)];
-  return longestGap(from, to, [...weather.shadows, ...busy]) >= APART_MS;
+  return (
+    longestGap(from, to, [...weather.shadows, ...busy]) >= APART_MS[arrival.at > to ? 'unread' : 'usual']
+  );
 }
 
 function excuseForReturn({ listedAt }, left, arrived, { weather }) {
@@ -91,14 +97,17 @@ function longestGap(from, to, spells) {
 }
 
 /** What a reader of the report needs to follow a fault, with times in ms from the start of the scene. */
-function storyOf(visitor, { taps, weather, start }) {
+function storyOf(visitor, { taps, weather, start, world }) {
   const time = (at) => Math.round(at - start);
   const span = ({ from, to }) => `${time(from)}-${time(to)}`;
+  const exchange = (each) =>
+    `${time(each.start)} ${each.command.slice(0, 8)} ${each.answer?.slice(0, 8) ?? ''}`;
   return {
     toJSON: () => ({
       taps: taps.map((tap) => `${tap.visitor === visitor ? 'this' : 'other'} ${span(tap)}`),
       events: visitor.events.map(({ event, at, resting, reason }) => [event, time(at), resting ?? reason]),
       listedAt: visitor.listedAt.map(time).slice(-20),
+      ...(visitor.listedAt.length === 0 && { trace: world.rig.pn532.trace.slice(-12).map(exchange) }),
       spells: weather.spells.slice(-12).map((spell) => `${spell.what} ${span(spell)}`),
     }),
   };

@@ -20,6 +20,7 @@ const WOBBLE_MS = 100;
 /** How long the driver may take to get over each kind of fault. */
 const RECOVERY_MS = { radio: 0, line: 150, reader: 1500 };
 const WRITE = 0xa2;
+const LAST_HEADER_PAGE = 6;
 
 const touches = (spells, kinds, from, to) =>
   spells.some((spell) => kinds.includes(spell.kind) && spell.from <= to && spell.to >= from);
@@ -82,9 +83,12 @@ export class Weather {
   edge() {
     const { random } = this;
     const rate = random.pick([0.003, 0.02, 0.15]);
-    this.rig.field.faults.choose = ([code]) => {
-      // A write draws the most power, and is where a fault does the most harm.
-      const tears = code === WRITE && random.chance(0.1);
+    const { field } = this.rig;
+    field.faults.choose = ([code, page]) => {
+      // A write draws the most power. A tear does the most harm in a message's header and in the settings.
+      const isVital = () =>
+        page <= LAST_HEADER_PAGE || field.cards.some(({ model }) => page >= model?.configPage);
+      const tears = code === WRITE && random.chance(isVital() ? 0.3 : 0.05);
       if (!tears && !random.chance(rate)) return undefined;
       const fault = tears ? 'cutDuring' : random.pick(RADIO_FAULTS);
       const garble = tear(this.tears, random.hex(4));
