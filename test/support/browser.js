@@ -11,6 +11,9 @@ const noBackgroundNetworking = [
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
+/** Node-RED 5 shows its first tip after a second, and throws if the editor takes longer than that to load. */
+const EARLY_TIP = /^TypeError: .* \(reading 'html'\)\n +at .*\/red\.min\.js[^\n]*$/;
+
 /** Starts the Chromium on PATH. Its suite calls `needsPrograms('chromium')`, and `browser.close()` at the end. */
 export function startBrowser() {
   return chromium.launch({
@@ -52,5 +55,6 @@ export async function openEditor(browser, url, { login, ...pageOptions } = {}) {
   }
   await page.waitForFunction('window.RED?.workspaces?.active()');
   await page.waitForSelector('#red-ui-loading-progress', { state: 'hidden' });
+  page.errors = page.errors.filter((error) => !EARLY_TIP.test(error));
   return page;
 }

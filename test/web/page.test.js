@@ -89,8 +89,9 @@ describe('the web page', function () {
     await enter();
     await page.keyboard.press('Escape');
     await views.part('form').waitFor({ state: 'detached' });
-    await views.button('Write').click();
-    await views.submit({ Kind: 'url', Address: 'www.example.com/menu' });
+    await enter();
+    for (const key of ['Shift+Tab', 'ArrowUp', 'Tab']) await page.keyboard.press(key);
+    await page.keyboard.type('www.example.com/menu\n');
     await views.shows('.content', 'www.example.com/menu');
     await views.shows('.in-hand > .warning', 'no scheme');
 
