@@ -20,6 +20,13 @@ export function commandWarnings(command: object): string[] {
 function warningsOf(record: NdefRecord): string[] {
   if (record.type === 'handover') return record.carriers.flatMap(warningsOf);
   if (record.type === 'url' || record.type === 'smartPoster') return linkWarnings(record.url);
+  if (
+    record.type === 'raw' &&
+    record.tnf === 0 &&
+    [record.typeHex, record.hex, record.id, record.idHex].some(Boolean)
+  ) {
+    return ['A record of tnf 0 must be empty, or Android refuses the whole message. Give another tnf.'];
+  }
   return record.type === 'wifi' ? wifiWarnings(record) : [];
 }
 

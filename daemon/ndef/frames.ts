@@ -126,6 +126,8 @@ function readChunk(bytes: Uint8Array, start: number): Chunk {
 }
 
 function checkChunk({ flags, tnf, type, id, start }: Chunk, continues: boolean): void {
+  // A torn write leaves this when it clears a bit of the TNF. Android's NdefRecord refuses it too.
+  if (tnf === TNF.empty && type !== '') throw damaged(start, 'an empty record has a type');
   if (flags & CHUNK_FOLLOWS && flags & MESSAGE_END) throw damaged(start, 'it ends inside a chunked record');
   if (!continues && tnf === TNF.unchanged) throw damaged(start, 'a chunk continues no record');
   if (continues && (tnf !== TNF.unchanged || type !== '' || id?.length)) {

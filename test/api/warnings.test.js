@@ -19,8 +19,21 @@ describe('a link', () => {
   }
 
   it('has no scheme if it starts with a host and a port', () => {
-    const without = ['example.com', 'example.com:8080', 'homeassistant.local:8123/a', 'nas:5000/x', 'localhost:1880'];
-    const with_ = ['tel:112', 'tel:030/123', 'geo:52,13', 'spotify:album:1', 'com.example.app://a', 'http://a.b:80/'];
+    const without = [
+      'example.com',
+      'example.com:8080',
+      'homeassistant.local:8123/a',
+      'nas:5000/x',
+      'localhost:1880',
+    ];
+    const with_ = [
+      'tel:112',
+      'tel:030/123',
+      'geo:52,13',
+      'spotify:album:1',
+      'com.example.app://a',
+      'http://a.b:80/',
+    ];
     assert.deepEqual([...without, ...with_].filter(hasScheme), with_);
   });
 });
@@ -31,6 +44,7 @@ describe('warnings', () => {
     [{ type: 'url', url: 'www.example.com/a' }, /no scheme/],
     [{ type: 'smartPoster', url: 'https://example.com/a b' }, /%20/],
     [{ type: 'url', url: 'unknown' }, /missing value/],
+    [{ type: 'raw', tnf: 0, hex: '01' }, /must be empty/],
     [wifi({ auth: 'wpa2' }), /empty/],
     [wifi({ auth: 'open', password: 'hunter22' }), /marked open/],
     [{ type: 'handover', carriers: [wifi({ password: 'hunter2' })] }, /under 8/],

@@ -65,6 +65,7 @@ describe('NDEF framing', () => {
     'no first record': ['50 00 00', 0, /not marked as the first/],
     'two first records': ['90 00 00   D0 00 00', 3, /later record is marked/],
     'no last record': ['90 00 00', 3, /ends before its last record/],
+    'an empty record with a type': ['D0 01 01 54 00', 0, /empty record has a type/],
     'bytes after the last record': ['D0 00 00 FE', 3, /after the last record/],
     'a chunk that continues nothing': ['D6 00 00', 0, /continues no record/],
     'a last record whose chunks go on': [`F1 01 01 'U' 00`, 0, /inside a chunked record/],
