@@ -163,7 +163,10 @@ export class Recovery {
   settle(error?: unknown): void {
     const { uid, auth } = this.session;
     const { loans, rewrites } = this.earlier;
-    const isRefused = hasCode(error, 'AUTH_FAILED', 'AUTH_BLOCKED') && !error.details.unanswered;
+    const isRefused =
+      hasCode(error, 'AUTH_FAILED', 'AUTH_BLOCKED') &&
+      !error.details.unanswered &&
+      error.details.sent !== false;
     const isUsedUp =
       (error === undefined || isRefused) && this.earlier.loanFor(uid, this.command) !== undefined;
     if (error !== undefined && auth.written) this.#lend(auth.written, true);

@@ -61,12 +61,14 @@ describe('simulated tag: mirror', () => {
     assert.equal(onAir('NTAG210', {}, { 0x10: '100003FF' }).send('3A 03 04'), hex('E1100600 0300FE00'));
   });
 
-  // The last places of tables 12, 15 and 18; on an NTAG213, the end of user memory.
+  // The last places of the F datasheet's tables 12, 15 and 18, and of the NTAG213's tables 13, 16 and 19.
   for (const [chip, mode, page, lastByte] of [
     ['NTAG213F', 0x40, 0x24, 2],
     ['NTAG213F', 0x80, 0x26, 1],
     ['NTAG213F', 0xc0, 0x22, 2],
-    ['NTAG213', 0x80, 0x26, 2],
+    ['NTAG213', 0x40, 0x24, 1],
+    ['NTAG213', 0x80, 0x26, 1],
+    ['NTAG213', 0xc0, 0x22, 2],
   ]) {
     it(`on an ${chip} starts mode ${byte(mode)} no later than page ${byte(page)}, byte ${lastByte}`, () => {
       const mirrors = (at) => {

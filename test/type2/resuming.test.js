@@ -89,6 +89,21 @@ describe('a command that is sent again', () => {
     assert.ok(ndef[0].url.endsWith((await rig.data(command)).results[0].data.tagId));
   });
 
+  it('is still lent its password after that was held back, once auth has cleared it', async () => {
+    const tag = newTag();
+    const rig = await rigWith(tag);
+    const command = { op: 'protect', newPassword: NEW, access: 'readWrite' };
+    await interrupt(rig, command, { fault: 'cutAfter', match: writeTo(0x29) });
+    for (let losses = 0; losses < 2; losses++) {
+      await rig.retap(tag);
+      await interrupt(rig, command, { fault: 'cutAfter', match: ([code]) => code === 0x1b });
+    }
+    await rig.retap(tag);
+    assert.equal((await rig.refused(command, 'AUTH_FAILED')).sent, false);
+    await rig.data({ op: 'auth', password: NEW });
+    await rig.data(command);
+  });
+
   it('is lent nothing after ten minutes', async () => {
     const tag = guarded('00');
     const rig = await rigWith(tag);
