@@ -122,6 +122,21 @@ describe('a PN532 on a bad line', () => {
     }
   });
 
+  it('keeps a setting that was being changed when the chip seemed to restart', async () => {
+    const { cable, field, reader, run } = virtualPn532();
+    await run(reader.open());
+    field.place(ntag213());
+    await run(nextCard(reader));
+    field.lift();
+    // The answer to "do not wait for ever" is recovered, and then two echoes are lost.
+    let echoes = 0;
+    cable.toHost.flipByte(ACK_BYTES + 6);
+    cable.toDevice.tamper = (bytes) =>
+      toHex(bytes).startsWith('0000FF05FBD400') && echoes++ < 2 ? [] : bytes;
+    assert.equal(await run(reader.look()), undefined);
+    assert.equal(echoes, 3);
+  });
+
   it('keeps the card whose answer crosses an abort', async () => {
     const { pn532, field, reader, clock, run, ask } = virtualPn532();
     await run(reader.open());

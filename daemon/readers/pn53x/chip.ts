@@ -220,8 +220,9 @@ export class Pn53x {
     const command = Uint8Array.of(COMMAND.rfConfiguration, item, ...values);
     const present = this.#settings.get(item);
     if (present && sameBytes(present, command)) return;
-    await this.link.call(command);
+    // Noted first, since a fault in this very call may have all settings sent again.
     this.#settings.set(item, command);
+    await this.link.call(command);
   }
 }
 
