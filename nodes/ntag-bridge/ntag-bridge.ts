@@ -61,9 +61,9 @@ export default function register(RED: NodeAPI): void {
 
 /** A persistent session hands over its old taps at once, so every node must be listening by then. */
 function connectOnceStarted(RED: NodeAPI, bridge: Bridge, options: ClientOptions): void {
-  if (!options.persistent) return connectOrFail(bridge, options);
   const connect = () => connectOrFail(bridge, options);
-  RED.events.once('flows:started', connect);
+  if (options.persistent) RED.events.once('flows:started', connect);
+  else connect();
   bridge.once('close', () => RED.events.off('flows:started', connect));
 }
 

@@ -62,5 +62,7 @@ export function offerLearning(dialog: Dialog<InSettings>, picker: Picker): void 
     });
   onClick($('#ntag-learn, #ntag-learn-pick'), learn);
   const nameButton = onClick($('#ntag-name-it'), name);
-  nameInput.on('keydown', ({ key }) => void (key === 'Enter' && nameButton.trigger('click')));
+  nameInput.on('keydown', ({ key }) => {
+    if (key === 'Enter') nameButton.trigger('click');
+  });
 }

@@ -46,7 +46,10 @@ export class Picker {
     this.#asked = question;
     this.#search.attr('placeholder', tags === 'groups' ? 'search, or type a new group' : 'search by name');
     this.#draw();
-    if (!bridge) return say(this.#note, 'Choose a bridge to see its tags.');
+    if (!bridge) {
+      say(this.#note, 'Choose a bridge to see its tags.');
+      return;
+    }
     const query = { reader, search: tags === 'picked' ? typed : '' };
     ask<TagOffer>(ofBridge(bridge, 'tags', query), { signal: this.dialog.closed }).then(
       (offer) => {
