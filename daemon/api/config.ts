@@ -67,7 +67,7 @@ const Reader = Closed({
   autoKeyUids: Type.Optional(Type.Array(Uid, { description: 'Try autoKey only on these tags.' })),
   readOnly: Flag('Refuse every op that would change a tag.'),
   leaveAfter: Whole(
-    'A tag that is silent for this many milliseconds has left. Default: three looks, 60 ms apart.',
+    'A tag that is silent for this many milliseconds has left. Default: three looks in a row, which take about 200 ms.',
     20,
     60_000,
   ),

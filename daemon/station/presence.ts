@@ -8,6 +8,8 @@ export const POLL_INTERVAL_MS = 60;
 /** A tag that has lain this long may lie for days, and is looked for less often to save processor time. */
 const SETTLED_AFTER_MS = 10_000;
 const SETTLED_POLL_INTERVAL_MS = 190;
+/** After a miss, which itself takes a while. It is short enough to tell apart two taps that are 400 ms apart. */
+const RECHECK_INTERVAL_MS = 45;
 /** One miss may be a wobble at the edge of the field. */
 const MISSES_TO_LEAVE = 3;
 /** How often a tag that keeps dropping out is read before its tap is reported without content. */
@@ -25,6 +27,8 @@ export class Presence {
   /** Oldest first. It is replaced, never changed, so it can be kept as a record of one moment. */
   taps: readonly Tap[] = [];
   #lastPoll = 0;
+  /** By UID, the cards that `findResting` found and that have yet to arrive. */
+  #resting = new Map<string, Card>();
   /** The tap whose card the reader has selected, with nothing sent to it since. */
   #selected: Tap | undefined;
 
@@ -36,22 +40,23 @@ export class Presence {
     private readonly leaveAfterMs?: number,
   ) {}
 
-  /** The cards that lie on a reader that has just come online. */
-  async findResting(): Promise<Card[]> {
+  /** Looks for the cards that lie on a reader that has just come online. */
+  async findResting(): Promise<void> {
     const first = await this.reader.look();
-    const second = first && (await this.reader.look());
-    if (!first) return [];
-    return second && toHex(second.uid) !== toHex(first.uid) ? [first, second] : [first];
+    const found = first ? [first, await this.reader.look()] : [];
+    this.#resting = new Map(found.flatMap((card) => (card ? [[toHex(card.uid), card]] : [])));
+  }
+
+  /** While one is read, the other may be met and admitted, and has then left the map. */
+  async admitResting(): Promise<void> {
+    for (const card of this.#resting.values()) await this.admit(card, { selected: false });
   }
 
   msUntilNextPoll(): number {
-    const settled = this.taps.every(
-      ({ misses, since }) => !misses && this.#lastPoll - since > SETTLED_AFTER_MS,
-    );
-    const intervalMs = Math.min(
-      settled ? SETTLED_POLL_INTERVAL_MS : POLL_INTERVAL_MS,
-      (this.leaveAfterMs ?? Infinity) / 2,
-    );
+    const settled = this.taps.every(({ since }) => this.#lastPoll - since > SETTLED_AFTER_MS);
+    const usualMs = settled ? SETTLED_POLL_INTERVAL_MS : POLL_INTERVAL_MS;
+    const missing = this.taps.some(({ misses }) => misses > 0);
+    const intervalMs = Math.min(missing ? RECHECK_INTERVAL_MS : usualMs, (this.leaveAfterMs ?? Infinity) / 2);
     const verdicts = this.taps.map(
       ({ silentSince = Infinity }) => silentSince + (this.leaveAfterMs ?? Infinity),
     );
@@ -110,8 +115,8 @@ export class Presence {
     }
   }
 
-  async admit(card: Card, { selected = true, resting = false } = {}): Promise<void> {
-    const tap = new Tap(card, this.clock.elapsed(), resting);
+  async admit(card: Card, { selected = true } = {}): Promise<void> {
+    const tap = new Tap(card, this.clock.elapsed(), this.#resting.delete(toHex(card.uid)));
     this.taps = [...this.taps, tap];
     let next: Card | undefined;
     try {

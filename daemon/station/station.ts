@@ -175,11 +175,11 @@ export class Station
     const presence = this.#presence;
 
     // Looked for before the reader is called online, so that a tag placed after that is never taken as resting.
-    const resting = await presence.findResting();
+    await presence.findResting();
     [this.#info, this.#offline] = [info, undefined];
     log.info({ model: info.model }, 'Reader online');
     this.#emitStatus();
-    for (const card of resting) await presence.admit(card, { selected: false, resting: true });
+    await presence.admitResting();
     this.#dispatcher.noteFirstLook();
 
     while (!signal.aborted) {

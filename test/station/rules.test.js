@@ -103,3 +103,23 @@ describe('leaveAfter', () => {
     });
   }
 });
+
+describe('two tags that rest on a reader as it starts', () => {
+  it('arrive once each, wherever the first drops out', async () => {
+    for (let at = 1; at < 8; at++) {
+      const tags = [newTag(), newTag('NTAG213', { uid: '04AABBCCDDEE80' })];
+      const rig = await Rig.start({
+        before({ field }) {
+          for (const tag of tags) field.place(tag);
+          field.faults.inject({ fault: 'cutBefore', at });
+        },
+      });
+      await rig.clock.until(() => rig.field.cards.length === 0);
+      rig.field.place(tags[1]);
+      await rig.clock.advance(1500);
+      const arrivals = rig.events.filter(({ event }) => event === 'arrived').map(({ uid }) => uid);
+      assert.deepEqual(arrivals, [...new Set(arrivals)], `cut at ${at}`);
+      await rig.clock.run(rig.station.stop());
+    }
+  });
+});
