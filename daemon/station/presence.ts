@@ -8,8 +8,8 @@ export const POLL_INTERVAL_MS = 60;
 /** A tag that has lain this long may lie for days, and is looked for less often to save processor time. */
 const SETTLED_AFTER_MS = 10_000;
 const SETTLED_POLL_INTERVAL_MS = 190;
-/** After a miss, which itself takes a while. It is short enough to tell apart two taps that are 400 ms apart. */
-const RECHECK_INTERVAL_MS = 45;
+/** Once such a tag is missed, this makes up for the wait, so that two taps 400 ms apart are still told apart. */
+const SETTLED_RECHECK_INTERVAL_MS = 45;
 /** One miss may be a wobble at the edge of the field. */
 const MISSES_TO_LEAVE = 3;
 /** How often a tag that keeps dropping out is read before its tap is reported without content. */
@@ -54,9 +54,9 @@ export class Presence {
 
   msUntilNextPoll(): number {
     const settled = this.taps.every(({ since }) => this.#lastPoll - since > SETTLED_AFTER_MS);
-    const usualMs = settled ? SETTLED_POLL_INTERVAL_MS : POLL_INTERVAL_MS;
     const missing = this.taps.some(({ misses }) => misses > 0);
-    const intervalMs = Math.min(missing ? RECHECK_INTERVAL_MS : usualMs, (this.leaveAfterMs ?? Infinity) / 2);
+    const settledMs = missing ? SETTLED_RECHECK_INTERVAL_MS : SETTLED_POLL_INTERVAL_MS;
+    const intervalMs = Math.min(settled ? settledMs : POLL_INTERVAL_MS, (this.leaveAfterMs ?? Infinity) / 2);
     const verdicts = this.taps.map(
       ({ silentSince = Infinity }) => silentSince + (this.leaveAfterMs ?? Infinity),
     );
