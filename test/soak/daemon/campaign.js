@@ -10,8 +10,8 @@ import { Traffic } from './traffic.js';
 
 const BROKER_FAULTS = ['broker restarts', 'links cut silently', 'links reset'];
 const DAEMON_FAULTS = ['daemon kills', 'kills with the link cut', 'daemon restarts'];
-/** A command's id and result are kept for 10 minutes, on purpose. */
-const BYTES_A_COMMAND = 600;
+/** A command's id and result are kept for 10 minutes, and the last 10,000 taps as history, on purpose. */
+const [BYTES_A_COMMAND, BYTES_A_TAP] = [600, 300];
 
 /** One daemon lives through it all, so its growth shows. */
 export const brokerCampaign = (options) => campaign(BROKER_FAULTS, options);
@@ -49,17 +49,15 @@ async function campaign(faults, { seed, size: taps, readers = 16, spell = 5000, 
 
   try {
     await site.start(traffic.hear);
-    await runWhile(() => traffic.taps.size < taps / 4);
-    const [before, commandsBefore] = [await site.footprint(), traffic.commands.size];
-    // Every kind of fault strikes at least once, however short the run.
-    await runWhile(() => traffic.taps.size < taps || struck < faults.length);
+    // Every kind of fault strikes in the warm-up, however short the run.
+    await runWhile(() => traffic.taps.size < taps / 4 || struck < faults.length);
+    const kept = () => traffic.commands.size * BYTES_A_COMMAND + traffic.taps.size * BYTES_A_TAP;
+    const [before, keptBefore] = [await site.footprint(), kept()];
+    await runWhile(() => traffic.taps.size < taps);
 
     judgeTraffic(tally, traffic, site.outages);
     tally.judgeCeilings();
-    if (faults === BROKER_FAULTS) {
-      const allowance = (traffic.commands.size - commandsBefore) * BYTES_A_COMMAND;
-      judgeGrowth(tally, before, await site.footprint(), allowance);
-    }
+    if (faults === BROKER_FAULTS) judgeGrowth(tally, before, await site.footprint(), kept() - keptBefore);
   } finally {
     traffic.stopped = true;
     await site.stop();

@@ -10,8 +10,8 @@ import { Scene } from './scene.js';
 import { TagJudge } from './tag-judge.js';
 
 const SHELF_SIZE = 12;
-/** By then all code has been loaded and run. */
-const WARM_UP_TAPS = 1500;
+/** Growth is measured over the second half of a run, by when all code has run. A short run does not get that far. */
+const LEAST_WARM_UP_TAPS = 1500;
 
 /** The same, but torn pages hold what nobody has reported and no datasheet rules out. */
 export const harshCampaign = (options) => stationCampaign({ ...options, tears: 'harsh' });
@@ -41,7 +41,7 @@ export async function stationCampaign({ seed, size: taps, tears = 'likely', plan
     shelf = shelf.filter(({ owner }) => !owner.retired);
     while (shelf.length < SHELF_SIZE) shelf.push(newVisitor(world));
     await new Scene(world, castFrom(shelf, world)).play();
-    if (tally.done.taps >= WARM_UP_TAPS) warm ??= measure();
+    if (tally.done.taps >= Math.max(LEAST_WARM_UP_TAPS, taps / 2)) warm ??= measure();
   }
   if (warm) judgeGrowth(tally, warm, measure());
   tally.judgeCeilings();
