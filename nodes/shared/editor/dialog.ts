@@ -68,6 +68,8 @@ export class Dialog<Settings extends object> {
   get(name: string): unknown {
     if (this.#lists.has(name)) return this.#lists.get(name)?.();
     const input = this.input(name);
+    // Its own field lags until the focus leaves, and a note that went only then would move what is being clicked.
+    if (input.hasClass('red-ui-typedInput')) return input.typedInput('value');
     const value: unknown = input.is(':checkbox') ? input.prop('checked') : input.val();
     return value === '_ADD_' ? '' : value;
   }
