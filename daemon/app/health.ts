@@ -17,6 +17,6 @@ export function serveHealth(port: number, bridge: Bridge): Promise<Listening> {
   return listen(
     server,
     { host: '127.0.0.1', port },
-    { what: 'The health check', cure: 'Choose another --health-port.' },
+    { what: 'The health check', fix: 'Choose another --health-port.' },
   );
 }

@@ -27,7 +27,7 @@ export function serveMetrics(
       () => response.writeHead(500).end(),
     );
   });
-  return listen(server, address, { what: 'The metrics endpoint', cure: 'Choose another --metrics-port.' });
+  return listen(server, address, { what: 'The metrics endpoint', fix: 'Choose another --metrics-port.' });
 }
 
 function addCounters(registry: Registry, { context, commands, outbox }: Bridge): void {

@@ -15,11 +15,11 @@ export function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '::1' || (isIPv4(host) && host.startsWith('127.'));
 }
 
-/** `what` names the server in an error, and `cure` says what to do about a port that is taken. */
+/** `what` names the server in an error, and `fix` says what to do about a port that is taken. */
 export async function listen(
   server: Server,
   { host, port }: { host: string; port: number },
-  words: { what: string; cure: string },
+  words: { what: string; fix: string },
 ): Promise<Listening> {
   const sockets = new Set<Socket>();
   server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))));
@@ -30,7 +30,7 @@ export async function listen(
     if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') {
       throw new NtagError('BAD_REQUEST', `${start} (${messageOf(error)}). Check the address and the port.`);
     }
-    throw new NtagError('BAD_REQUEST', `${start}: the port is taken. ${words.cure}`, {
+    throw new NtagError('BAD_REQUEST', `${start}: the port is taken. ${words.fix}`, {
       reason: 'port-taken',
     });
   }

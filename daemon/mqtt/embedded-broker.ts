@@ -57,7 +57,7 @@ export async function startEmbeddedBroker(
       { host, port },
       {
         what: 'The embedded broker',
-        cure: `If a broker runs there, use it with --broker mqtt://localhost:${port}. If not, choose another --listen-port.`,
+        fix: `If a broker runs there, use it with --broker mqtt://localhost:${port}. If not, choose another --listen-port.`,
       },
     );
     return { url: `mqtt://${listening.authority}`, close: () => closeBroker().then(() => listening.close()) };

@@ -18,12 +18,16 @@ const isTap = (value: unknown): value is TapRecord =>
 
 /** The latest taps, and how often each named tag was seen. It has files of its own, so a tap never touches the list. */
 export class TapHistory {
+  /** How many of the kept taps each card has, and its latest. */
+  readonly #byUid = new Map<string, Sightings>();
+
   private constructor(
     /** By a running number, oldest first. */
     private readonly taps: StoredMap<TapRecord>,
     private readonly sightings: StoredMap<Sightings>,
     private readonly limit: number,
   ) {
+    for (const tap of taps.entries.values()) this.#count(tap);
     this.#trim();
   }
 
@@ -44,6 +48,7 @@ export class TapHistory {
     if (isListed) this.sightings.note(tap.uid, { lastSeen: tap.time, taps: this.of(tap.uid).taps + 1 });
     if (this.limit === 0) return;
     this.taps.note(String(this.taps.revision), tap);
+    this.#count(tap);
     this.#trim();
   }
 
@@ -53,8 +58,8 @@ export class TapHistory {
 
   /** A tag is named after its tap, which should show as its last sighting. */
   adopt(uid: string): void {
-    const taps = this.latest(uid, Infinity);
-    if (taps[0]) this.sightings.note(uid, { lastSeen: taps[0].time, taps: taps.length });
+    const seen = this.#byUid.get(uid);
+    if (seen) this.sightings.note(uid, { ...seen });
   }
 
   forget(uid: string): void {
@@ -71,10 +76,16 @@ export class TapHistory {
     await Promise.all([this.taps.settled(), this.sightings.settled()]);
   }
 
+  #count({ uid, time }: TapRecord): void {
+    this.#byUid.set(uid, { lastSeen: time, taps: (this.#byUid.get(uid)?.taps ?? 0) + 1 });
+  }
+
   #trim(): void {
-    for (const key of this.taps.entries.keys()) {
+    for (const [key, { uid }] of this.taps.entries) {
       if (this.taps.entries.size <= this.limit) return;
       this.taps.evict(key);
+      const seen = this.#byUid.get(uid);
+      if (seen && --seen.taps === 0) this.#byUid.delete(uid);
     }
   }
 }

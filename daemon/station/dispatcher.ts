@@ -66,7 +66,8 @@ export class Dispatcher {
       // One of them may be leaving, and the next polls will tell.
       if (answering.length < this.presence.taps.length) return false;
       job.finish(job.task.fail(severalTags(answering)));
-    } else if (job.task.repeatable && this.presence.isSelected(tap)) await this.#runUnchecked(job, tap);
+    } else if (job.task.repeatable && job.failedSelections === 0 && this.presence.isSelected(tap))
+      await this.#runUnchecked(job, tap);
     else if (await this.#select(tap, mustBeAlone)) {
       if (this.queue.has(job)) await this.#run(job, tap);
     } else if (++job.failedSelections >= SELECTIONS && job.overdue)
@@ -102,7 +103,8 @@ export class Dispatcher {
     this.presence.handOver();
     const result = await job.task.run(tap, this.attached.get(tap), wasThere(job, tap));
     if (result.error?.code !== 'TAG_LOST') this.#finish(job, tap, result);
-    else if ((await this.presence.select(tap)) && this.queue.has(job)) await this.#run(job, tap);
+    else if (!(await this.presence.select(tap))) job.failedSelections++;
+    else if (this.queue.has(job)) await this.#run(job, tap);
   }
 
   #finish(job: Job, tap: Tap, result: Result): void {

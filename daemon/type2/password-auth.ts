@@ -132,8 +132,12 @@ export class PasswordAuth {
     const config = await readConfig();
     if (config && config.protectFrom === null && !config.counterProtected) return false;
     this.#limit = config?.attempts;
-    if (this.#limit && this.#refusals.length + 1 >= this.#limit) return false;
     try {
+      if (this.#limit && this.#refusals.length + 1 >= this.#limit)
+        throw new NtagError(
+          'AUTH_FAILED',
+          'It was not tried, since one more wrong password would block the tag.',
+        );
       await this.#authenticate(credential, 'autoKey');
       this.#given = credential;
       return true;

@@ -38,7 +38,7 @@ describe('what Mosquitto refuses', () => {
 
   for (const line of ['retain_available false', 'max_qos 0']) {
     for (const version of ['3.1.1', 5]) {
-      it(`names the cure for "${line}" over MQTT ${version}`, async () => {
+      it(`names the fix for "${line}" over MQTT ${version}`, async () => {
         const { url } = await start(line);
         const config = { readers: { main: { url: 'sim:' } }, mqtt: { url, version } };
         const daemon = await using(startDaemonProcess({ config }));

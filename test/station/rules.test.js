@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { SimOtherCard } from '#daemon/sim/index.js';
-import { newTag, Rig, rigWith, UID, url } from '../support/station.js';
+import { newTag, Rig, rigWith, UID, url, withPassword } from '../support/station.js';
 
 describe('a read-only reader', () => {
   it('refuses every op that would change a tag, at once, and runs the rest', async () => {
@@ -48,18 +48,18 @@ describe('commands that wait', () => {
     assert.deepEqual([...new Set(shown)], [1, 2, 0]);
   });
 
-  it('end when their tag is seen but cannot be selected', async () => {
-    const rig = await rigWith(newTag());
-    const { reader } = rig.station.options;
-    const look = reader.look.bind(reader);
-    const card = { uid: Buffer.from(UID, 'hex'), sak: 0 };
-    Object.assign(reader, {
-      select: async () => (await look(), false),
-      look: async () => (await look(), card),
+  for (const op of ['erase', 'read']) {
+    it(`end when their tag is seen but cannot be selected: ${op}`, async () => {
+      // A refused read needs a new selection, too.
+      const rig = await rigWith(withPassword(newTag(), 'NTAG213', { access: '80' }));
+      const { reader } = rig.station.options;
+      const look = reader.look.bind(reader);
+      reader.select = async () => (await look(), false);
+      await rig.clock.advance(200);
+      const error = await rig.refused({ op, uid: UID, timeout: 500 }, 'TAG_LOST');
+      assert.match(error.message, /cannot select it/);
     });
-    const error = await rig.refused({ op: 'erase', uid: UID, timeout: 500 }, 'TAG_LOST');
-    assert.match(error.message, /cannot select it/);
-  });
+  }
 
   it('go on waiting when the tag turns out to have been lifted since the last poll', async () => {
     const rig = await rigWith(newTag());

@@ -18,6 +18,7 @@ describe('a tag that shows an attempt limit', () => {
     ...['read', 'info', 'dump', 'counter', 'verify'].map((op) => ({ op })),
     { op: 'readPages', page: 4 },
     { op: 'raw', hex: '3004' },
+    { op: 'raw', hex: '3902' },
     ...[
       write(),
       { op: 'auth' },
@@ -33,6 +34,13 @@ describe('a tag that shows an attempt limit', () => {
       assert.deepEqual(passwordsSent(tag), []);
     });
   }
+
+  it('is sent none for a dry run that would read its protected counter', async () => {
+    const tag = guarded('1B');
+    const rig = await rigWith(tag, { keys });
+    await rig.data({ op: 'sequence', dryRun: true, key: 'wrong', steps: [write(), { op: 'counter' }] });
+    assert.deepEqual(passwordsSent(tag), []);
+  });
 
   it('is sent none for a write to its open pages, nor for one that cannot run', async () => {
     const tag = guarded(LIMITED, { auth0: '10' });

@@ -37,7 +37,7 @@ export function loadNodeRed(): NodeRedApp {
 
 export async function startNodeRed(RED: NodeRedApp, userDir: string, port: number): Promise<RunningNodeRed> {
   const server = new GuardedServer();
-  const words = { what: 'Node-RED', cure: 'Give another --node-red-port, or 0 for any free one.' };
+  const words = { what: 'Node-RED', fix: 'Give another --node-red-port, or 0 for any free one.' };
   const listening = await listen(server, { host: HOST, port }, words);
   const url = `http://${listening.authority}/`;
 

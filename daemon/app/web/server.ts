@@ -57,7 +57,7 @@ export async function serveWeb(
       response.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(message);
     });
   });
-  const words = { what: 'The web page', cure: 'Choose another port for --web.' };
+  const words = { what: 'The web page', fix: 'Choose another port for --web.' };
   const listening = await listen(server, settings, words);
   const { authority } = listening;
 

@@ -52,7 +52,9 @@ async function send(session: TagSession, command: Uint8Array) {
   }
   const page = pageWrittenBy(command);
   if (page !== undefined) await session.confirmChip([page]);
-  if (page !== undefined || command[0] === COMMAND.readCounter) await auth.release();
+  const needsCounter =
+    auth.isHeldBack && command[0] === COMMAND.readCounter && (await session.config())?.counterProtected;
+  if (page !== undefined || needsCounter) await auth.release();
   return commands.exchange(command);
 }
 

@@ -10,7 +10,7 @@ import { familyOf, lastUserPageBySize } from '../../ntag/card-family.js';
 import { checkPageRange } from '../../ntag/plans/pages.js';
 import { judgeSignature, readCounter, readRecords, readSignature } from '../readings.js';
 import type { TagSession } from '../tag-session.js';
-import { requirePassThrough, type Op, type OpContext } from './op.js';
+import { NOTHING_PLANNED, requirePassThrough, type Op, type OpContext } from './op.js';
 
 export const read: Op<'read'> = {
   run: async ({ raw }, { session }) => ({ records: await readRecords(session, raw) }),
@@ -88,7 +88,7 @@ export const dump: Op<'dump'> = {
 };
 
 export const counter: Op<'counter'> = {
-  async run(_, { session }) {
+  async run(_, { session, dryRun }) {
     requireFeature(requireChip(session.chip, 'counter'), 'counter');
     const config = await session.config();
     if (config && !config.counter) {
@@ -97,6 +97,7 @@ export const counter: Op<'counter'> = {
         : 'Switch it on: configure with counter: true.';
       throw new NtagError('COUNTER_DISABLED', `The tag's counter is off. ${advice}`);
     }
+    if (config?.counterProtected && dryRun && session.auth.isHeldBack) return NOTHING_PLANNED;
     if (config?.counterProtected) await session.auth.release();
     const { credential } = session.auth;
     const value = await readCounter(session);
