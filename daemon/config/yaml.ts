@@ -3,7 +3,16 @@ import { isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import { mistake } from './mistake.js';
 
 /** The settings that are numbers. Any other that looks like one, such as the password 00001234, is text. */
-const NUMBERS = new Set<unknown>(['format', 'version', 'timeout', 'port', 'holdOff', 'maxEvents']);
+const NUMBERS = new Set<unknown>([
+  'format',
+  'version',
+  'timeout',
+  'port',
+  'holdOff',
+  'maxEvents',
+  'leaveAfter',
+  'history',
+]);
 
 const QUOTE = 'Put quotes around a value that starts with a symbol or ends in a colon, such as "sim:"';
 
