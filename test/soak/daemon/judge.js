@@ -75,6 +75,10 @@ function judgeCommand(tally, record, outages) {
   tally.count('commands that reached their tag', Math.min(runs.length, 1));
   tally.count('repeats answered from memory', results.length - firstResults.length);
 
+  const [{ at: answeredAt } = {}] = results;
+  if (answeredAt && during(outages, sentAt[0], answeredAt).length === 0)
+    tally.peak('ms to a result between outages, at most', answeredAt - sentAt[0]);
+
   if (results.length === 0) {
     const unheard = runs.length === 0 && sentAt.every((at) => during(outages, at, at + IN_FLIGHT).length > 0);
     // Results wait in memory, so they last only while the daemon does.

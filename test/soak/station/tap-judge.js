@@ -32,7 +32,10 @@ export function judgeTaps({ tally }, scene) {
       const merged = [index - 1, index + 1].some(spansBoth) && excuses.BACK_AT_ONCE;
       const unseen = excuseForUnseen(tap, scene) ?? (tap.to - tap.from < CLEAR_MS.alone && merged);
       if (unseen) tally.count(excuses.UNJUDGED);
-      if (events.length === 0) tally.fault('taps lost', story, wasListed(tap, scene) ? merged : unseen);
+      const listings = visitor.listedAt.filter((at) => at >= tap.from && at <= tap.to + CROSSING_MS);
+      const excuse =
+        (listings.length > 0 && merged) || (!listings.some((at) => isSound(at, scene)) && unseen);
+      if (events.length === 0) tally.fault('taps lost', story, excuse);
       for (let next = 2; next < events.length; next += 2)
         tally.fault('taps doubled', story, excuseForReturn(visitor, events[next - 1], events[next], scene));
       // The tag's own counter would count these.
@@ -54,10 +57,9 @@ function shareOut(events, taps) {
   return shares;
 }
 
-/** Whether the PN532 named the tag to the driver, over a sound line. It must then be reported, however short. */
-function wasListed({ visitor, from, to }, { weather }) {
-  const isSound = (at) => !weather.shadowed(['line', 'reader'], at - CROSSING_MS, at + CROSSING_MS);
-  return visitor.listedAt.some((at) => at >= from && at <= to + CROSSING_MS && isSound(at));
+/** Whether a listing crossed a sound line to the driver. Its tap must then be reported, however short. */
+function isSound(at, { weather }) {
+  return !weather.shadowed(['line', 'reader'], at - CROSSING_MS, at + CROSSING_MS);
 }
 
 function excuseForUnseen({ visitor, from, to }, { weather, busy, taps }) {
