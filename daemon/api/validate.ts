@@ -1,5 +1,6 @@
 // Checks what comes in. Each function gives the value back, typed, or throws BAD_REQUEST naming the field.
 import type { FieldCommand, ReaderCommand } from './commands.js';
+import { normalHex } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import { check, type Fault, type Validator } from './validation-errors.js';
 import { parseJson } from '../base/json.js';
@@ -89,7 +90,8 @@ function coerced({ keyword, instancePath, parentSchema: { type, pattern }, data 
   }
   const isFreeText = type === 'string' && pattern === undefined && !instancePath.endsWith('/password');
   // A whole number past 2^53 has been rounded by the JSON parser.
-  const isExact = typeof data === 'number' && Math.abs(data) <= Number.MAX_SAFE_INTEGER && !/e/.test(`${data}`);
+  const isExact =
+    typeof data === 'number' && Math.abs(data) <= Number.MAX_SAFE_INTEGER && !/e/.test(`${data}`);
   return isFreeText && isExact ? String(data) : undefined;
 }
 
@@ -118,4 +120,14 @@ function checkNesting(value: unknown, depth = 1): void {
     throw new NtagError('BAD_REQUEST', `The command is nested more than ${MAX_NESTING} levels deep.`);
   }
   for (const part of Object.values(value)) checkNesting(part, depth + 1);
+}
+
+/** A UID that can be in the list, in upper-case hex. ISO 14443-3 has 4, 7 or 10 bytes, and keeps 08… for random ones. */
+export function fixedUid(text: string): string {
+  const uid = normalHex(text, '"uid"');
+  const refusal = (problem: string) => new NtagError('BAD_REQUEST', `"uid" ${problem}`, { field: 'uid' });
+  if (![8, 14, 20].includes(uid.length)) throw refusal('must be 4, 7 or 10 bytes. Check for a lost digit.');
+  if (uid.length === 8 && uid.startsWith('08'))
+    throw refusal('is a random one, as phones make up at every tap. Use a card with a fixed UID.');
+  return uid;
 }

@@ -110,7 +110,7 @@ async function start(
     const endpoint = await (await import('./health.js')).serveHealth(config.health.port, bridge);
     onStop(() => endpoint.close());
   }
-  onStop(() => bridge.stop());
+  onStop(() => bridge.stop(() => publisher.flushed()));
   await bridge.start();
   if (!config.web) return { bridge, brokerUrl };
   const { serveWeb } = await import('./web/server.js');

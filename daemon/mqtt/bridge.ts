@@ -110,7 +110,7 @@ export class Bridge extends EventEmitter<BridgeEvents> {
   }
 
   /** Lets the devices finish, delivers their last results and events, and signs off. */
-  async stop(): Promise<void> {
+  async stop(alsoFlush?: () => Promise<void>): Promise<void> {
     const { devices, clock } = this.context;
     this.#stopping = this.commands.stopping = true;
     await Promise.all([...devices.reader, ...devices.field].map((device) => device.stop()));
@@ -118,7 +118,12 @@ export class Bridge extends EventEmitter<BridgeEvents> {
 
     await new Promise<void>((resolve) => {
       const cancel = clock.after(FLUSH_MS, resolve);
-      void Promise.all([this.commands.flushed(), this.outbox.flushed(), this.#listOutbox.flushed()])
+      void Promise.all([
+        this.commands.flushed(),
+        this.outbox.flushed(),
+        this.#listOutbox.flushed(),
+        alsoFlush?.(),
+      ])
         .then(cancel)
         .then(resolve);
     });

@@ -17,11 +17,19 @@ const PAGE_PAUSE_MS = 5;
 /** Changes that come this close together go out together. */
 const GATHER_MS = 50;
 
+/** When a page was published, by the list's revision and by its bridge's clock. */
+interface Age {
+  revision: number;
+  time: number;
+}
+
 export interface CopiedList extends Device<TagsStatus, TagsEvent, TagsCommand> {
   readonly entries: ReadonlyMap<string, object>;
   readonly isWhole: boolean;
   /** An undefined entry is a removal. */
   follow(entries: ReadonlyMap<string, unknown>, revision: number): void;
+  /** The newest page at the last time that the copy was complete. It outlasts a restart. */
+  completeAt: Age | undefined;
 }
 
 /** Which page holds a UID: its FNV-1a hash, modulo the number of pages. */
@@ -44,7 +52,7 @@ export class ListPublisher {
   #edition = '';
   #pages: Set<string>[] = [];
   readonly #stale = new Set<number>();
-  #working = false;
+  #working: Promise<void> | undefined;
 
   constructor(
     private readonly list: CopiedList,
@@ -55,7 +63,7 @@ export class ListPublisher {
       const page = pageOf(uid, this.#pages.length);
       this.#pages[page]?.[event === 'set' ? 'add' : 'delete'](uid);
       this.#stale.add(page);
-      void this.#publishStale(GATHER_MS);
+      this.#working ??= this.#publishStale(GATHER_MS);
     });
   }
 
@@ -71,7 +79,12 @@ export class ListPublisher {
       for (let page = this.#pages.length; page < Math.min(pages, MAX_PAGES); page++)
         void session.retain(this.#topic(page), '');
     });
-    void this.#publishStale(0);
+    this.#working ??= this.#publishStale(0);
+  }
+
+  /** Resolves when the broker has every change, or is away. */
+  async flushed(): Promise<void> {
+    await this.#working;
   }
 
   get #pageBytes(): number {
@@ -89,8 +102,6 @@ export class ListPublisher {
   }
 
   async #publishStale(afterMs: number): Promise<void> {
-    if (this.#working) return;
-    this.#working = true;
     await pause(this.context.clock, afterMs);
     // A set's iterator also visits what is added meanwhile.
     for (const page of this.#stale) {
@@ -101,13 +112,20 @@ export class ListPublisher {
         [...(this.#pages[page] ?? [])].map((uid) => [uid, this.list.entries.get(uid)]),
       );
       const { revision } = this.list.status;
-      const payload = JSON.stringify({ format: FORMAT, edition: this.#edition, pages, revision, tags });
+      const payload = JSON.stringify({
+        format: FORMAT,
+        edition: this.#edition,
+        pages,
+        revision,
+        time: this.context.clock.now(),
+        tags,
+      });
       const isOvergrown = payload.length > 2 * this.#pageBytes && Object.keys(tags).length > 1;
       if (isOvergrown && pages < MAX_PAGES) this.#divide(pages * 2);
       else await this.#session.publish(this.#topic(page), payload, { retain: true });
       await pause(this.context.clock, PAGE_PAUSE_MS);
     }
-    this.#working = false;
+    this.#working = undefined;
   }
 
   #topic(page: number): string {
@@ -117,28 +135,40 @@ export class ListPublisher {
 
 /** Makes a list follow the pages of the bridge `from`, for as long as the session lasts. */
 export function followList(list: CopiedList, from: string, topics: Topics, session: BrokerSession): void {
-  let current: { edition: unknown; pages: Set<string>[]; revision: number } | undefined;
+  let current: { edition: unknown; pages: Set<string>[]; heard: Set<number>; newest?: Age } | undefined;
   let subscribed = 0;
+  const known = list.completeAt;
 
-  const take = (page: number, payload: Buffer) => {
-    const { format, edition, pages, revision, tags } = fieldsOf(payload.toString());
-    if (format !== FORMAT || !isCount(pages) || typeof revision !== 'number' || !isObject(tags)) return;
+  const take = (page: number, payload: Buffer, wasStored: boolean) => {
+    const { format, edition, pages, revision, time, tags } = fieldsOf(payload.toString());
+    if (format !== FORMAT || !isCount(pages) || !isObject(tags)) return;
+    if (typeof revision !== 'number' || typeof time !== 'number') return;
     if (page === 0 && edition !== current?.edition) {
-      current = { edition, pages: paginate(list.entries.keys(), pages), revision };
+      current = { edition, pages: paginate(list.entries.keys(), pages), heard: new Set() };
       subscribeUpTo(pages);
     }
-    const known = current?.pages[page];
-    if (!current || !known || edition !== current.edition) return;
-    const entries = new Map<string, unknown>([...known].map((uid) => [uid, undefined]));
-    for (const [uid, entry] of Object.entries(tags)) entries.set(uid, entry);
-    current.pages[page] = new Set(Object.keys(tags));
-    list.follow(entries, (current.revision = Math.max(current.revision, revision)));
+    const held = current?.pages[page];
+    if (!current || !held || edition !== current.edition) return;
+    current.heard.add(page);
+    // A broker that lost power may come back with older pages, which could revive a revoked key. A lower
+    // revision alone may be a list that was restored from a backup, and an earlier time a clock that was set.
+    const entries = new Map<string, unknown>();
+    if (!(wasStored && known && revision < known.revision && time < known.time)) {
+      for (const uid of held) entries.set(uid, undefined);
+      for (const [uid, entry] of Object.entries(tags)) entries.set(uid, entry);
+      current.pages[page] = new Set(Object.keys(tags));
+      if (revision >= (current.newest?.revision ?? 0)) current.newest = { revision, time };
+    }
+    list.follow(entries, (current.newest ?? known)?.revision ?? revision);
+    if (current.newest && current.heard.size === pages) list.completeAt = current.newest;
   };
   // Each topic by its name, since RabbitMQ and AWS IoT give retained messages to no wildcard.
   const subscribeUpTo = (count: number) => {
     while (subscribed < count) {
       const page = subscribed++;
-      void session.subscribe(topics.tagListCopy(from, page), ({ payload }) => take(page, payload));
+      void session.subscribe(topics.tagListCopy(from, page), ({ payload, retain }) =>
+        take(page, payload, retain),
+      );
     }
   };
   subscribeUpTo(1);

@@ -1,8 +1,7 @@
 // The list of named tags as a table, both ways, and the entries that a batch makes.
 import { MAX_TAGS, MAX_VALUE_BYTES } from '../api/limits.js';
 import type { ListedTag, TagsCommand } from '../api/tags.js';
-import { validateCommand } from '../api/validate.js';
-import { normalHex } from '../base/bytes.js';
+import { fixedUid, validateCommand } from '../api/validate.js';
 import { didYouMean } from '../base/suggest.js';
 import { csvText, spreadsheetDamage, unguard } from './cells.js';
 import type { Recipe } from './recipe.js';
@@ -170,7 +169,7 @@ function uidIn(cell: string): string {
       '"uid" is a number: a spreadsheet may have dropped its first zero. Format the column as text, and enter it in hex.',
     );
   }
-  return normalHex(unguard(cell).replace(/\p{Cf}/gu, ''), '"uid"');
+  return fixedUid(unguard(cell).replace(/\p{Cf}/gu, ''));
 }
 
 function groupsIn(cell: string): unknown {

@@ -46,14 +46,6 @@ export function isEntry(value: unknown): value is Entry {
   return areTexts && typeof enabled === 'boolean' && typeof requireAuth === 'boolean';
 }
 
-/** `uid` is in upper-case hex. ISO 14443-3 has UIDs of 4, 7 and 10 bytes, and keeps 08… for random ones. */
-export function checkNameable(uid: string): void {
-  if (![8, 14, 20].includes(uid.length))
-    throw badField('uid', 'must be 4, 7 or 10 bytes. Check for a lost digit.');
-  if (uid.length === 8 && uid.startsWith('08'))
-    throw badField('uid', 'is a random one, as phones make up at every tap. Use a card with a fixed UID.');
-}
-
 function utcTime(text: string): string {
   const [, day] = TIME.exec(text) ?? [];
   // Date.parse takes 30 February for a day in March.

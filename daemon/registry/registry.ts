@@ -6,12 +6,14 @@ import { MAX_TAGS } from '../api/limits.js';
 import { failure, success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { ListedTag, TagsCommand, TagsDataOf, TagsEvent, TagsStatus, TappedTag } from '../api/tags.js';
+import { fixedUid } from '../api/validate.js';
 import { normalHex } from '../base/bytes.js';
 import { timestamp, type Clock } from '../base/clock.js';
 import { NtagError } from '../base/errors.js';
+import { isObject } from '../base/json.js';
 import type { Log } from '../base/log.js';
 import type { DataDirectory } from '../store/data-directory.js';
-import { asTapped, checkNameable, isEntry, withFields, type Entry } from './entries.js';
+import { asTapped, isEntry, withFields, type Entry } from './entries.js';
 import { NameIndex } from './name-index.js';
 import { StoredMap, type Changed } from './stored-map.js';
 import { TapHistory } from './tap-history.js';
@@ -19,6 +21,14 @@ import { TapHistory } from './tap-history.js';
 const DEFAULT_LIMIT = 100;
 
 type CommandOf<Op extends TagsCommand['op']> = Extract<TagsCommand, { op: Op }>;
+
+interface CopyAge {
+  revision: number;
+  time: number;
+}
+
+const isCopyAge = (value: unknown): value is CopyAge =>
+  isObject(value) && typeof value.revision === 'number' && typeof value.time === 'number';
 
 export interface RegistryOptions {
   bridge: string;
@@ -48,6 +58,8 @@ export class Registry
     private readonly list: StoredMap<Entry>,
     private readonly linkCounters: StoredMap<number>,
     private readonly history: TapHistory,
+    /** By followed bridge: see `completeAt`. */
+    private readonly copies: StoredMap<CopyAge>,
   ) {
     super();
     this.#index = new NameIndex(list.entries);
@@ -67,7 +79,18 @@ export class Registry
     });
     if (list.damage) log.error({}, `Every tag counts as unknown, because ${list.damage}`);
     if (linkCounters.damage) log.error({}, `No signed link is accepted, because ${linkCounters.damage}`);
-    return new Registry(options, list, linkCounters, await TapHistory.open(directory, options.history));
+    const copies = await StoredMap.open(directory, {
+      file: 'followed.jsonl',
+      isValue: isCopyAge,
+      vital: false,
+    });
+    return new Registry(
+      options,
+      list,
+      linkCounters,
+      await TapHistory.open(directory, options.history),
+      copies,
+    );
   }
 
   get status(): TagsStatus {
@@ -98,12 +121,25 @@ export class Registry
     return this.list.damage === undefined;
   }
 
+  /** How new the copy of a followed list is. A copy that was lost has no age. */
+  get completeAt(): CopyAge | undefined {
+    return this.isWhole && this.list.revision > 0
+      ? this.copies.entries.get(this.options.from ?? '')
+      : undefined;
+  }
+
+  set completeAt(age: CopyAge | undefined) {
+    // The age must not reach the disk before the copy does.
+    void this.list.settled().then(() => this.copies.note(this.options.from ?? '', age));
+  }
+
   start(): void {
     // It is ready once it is open.
   }
 
   async stop(): Promise<void> {
     await Promise.all([this.list.settled(), this.linkCounters.settled(), this.history.settled()]);
+    await this.copies.settled();
   }
 
   async submit(command: Accepted<TagsCommand>): Promise<Result> {
@@ -141,7 +177,7 @@ export class Registry
       case 'set':
         return this.#set(command);
       case 'remove':
-        return this.#change(normalHex(command.uid), () => undefined).then(({ old }) => ({
+        return this.#change(fixedUid(command.uid), () => undefined).then(({ old }) => ({
           removed: old !== undefined,
         }));
       case 'list':
@@ -160,8 +196,7 @@ export class Registry
   }
 
   async #set(command: CommandOf<'set'>): Promise<TagsDataOf<'set'>> {
-    const uid = normalHex(command.uid);
-    checkNameable(uid);
+    const uid = fixedUid(command.uid);
     const { value } = await this.#change(uid, (old, size) => {
       if (!old && size >= MAX_TAGS)
         throw new NtagError('TOO_LARGE', `The list is full: it holds ${MAX_TAGS} tags. Remove some first.`);

@@ -25,6 +25,11 @@ describe('the list of named tags as a table', () => {
     assert.match(notes.join(), /^Passed over.*Shelf\.$/);
   });
 
+  it('is refused as a whole for a UID that the list would not take', () => {
+    assert.throws(() => importTags(`uid\n${UID}\n04E141124C28\n`), /4, 7 or 10 bytes/);
+    assert.throws(() => importTags(`uid\n${UID}\n08AABBCC\n`), /a random one/);
+  });
+
   it('leaves alone the fields that it has no column for', () =>
     assert.deepEqual(importTags(`uid\n${UID}\n`), { commands: [set()], notes: [] }));
 

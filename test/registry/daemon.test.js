@@ -128,6 +128,23 @@ describe("a running daemon's list of named tags", function () {
       assert.match((await mqtt.state(`${FOLLOWER}/tags`)).error, /not been heard/);
     });
 
+    it('hears of a removal just before a stop, and is not set back by a broker that has lost it', async () => {
+      const [hall, gate] = [await start('hall'), await follow()];
+      await mqtt.send(LIST, { op: 'set', uid: UID });
+      const old = await mqtt.first(`${LIST}/copy/0`, ({ revision }) => revision === 1);
+      await until(async () => (await followed()).total === 1);
+      await mqtt.send(LIST, { op: 'remove', uid: UID });
+      await hall.kill('SIGTERM');
+      await until(async () => (await followed()).total === 0);
+
+      await gate.kill('SIGTERM');
+      await mqtt.publish(`${LIST}/copy/0`, old, { retain: true });
+      mqtt.messages.length = 0;
+      await follow();
+      await mqtt.first(`${FOLLOWER}/tags/status`, ({ state, error }) => state === 'online' && !error);
+      assert.equal((await followed()).total, 0);
+    });
+
     it('follows a list as it grows over several pages, and shrinks again', async () => {
       const hall = await start('hall');
       await follow();

@@ -96,6 +96,7 @@ describe('the list of named tags', () => {
       const { error } = await list.send({ op: 'set', uid: ADA, ...fields });
       assert.deepEqual([error.code, error.field], ['BAD_REQUEST', ...Object.keys(fields)]);
     }
+    assert.equal((await list.send({ op: 'remove', uid: '04E141124C28' })).error.field, 'uid');
     await assert.rejects(
       list.send({ op: 'set', uid: ADA, name: 'x'.repeat(201) }),
       /"name" must have at most 200/,
