@@ -6,7 +6,7 @@ import { useQuery } from './hooks.js';
 import { whyNoNaming } from './named-tags.js';
 import { Button, Hint, Line, Note } from './parts.js';
 import type { Bridge } from './site.js';
-import { describeRecord, joined, shortTime } from './words.js';
+import { describeRecord, joined, shortTime } from './summary.js';
 
 const PAGE_LENGTH = 8;
 

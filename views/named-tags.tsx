@@ -4,7 +4,7 @@ import { EntryForm } from './entry-form.js';
 import { useAction, useQuery } from './hooks.js';
 import { Button, Hint, Line, Note } from './parts.js';
 import type { Bridge, TagList } from './site.js';
-import { joined, shortTime, whyInactive } from './words.js';
+import { joined, shortTime, whyInactive } from './summary.js';
 
 const PAGE_LENGTH = 20;
 const TYPING_PAUSE_MS = 150;

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import { Diagnosis } from './diagnosis.js';
 import { Button, Fold, Hint, Line, Note } from './parts.js';
 import type { Detector, Reader, Site } from './site.js';
-import { joined } from './words.js';
+import { joined } from './summary.js';
 
 /** Readers and field detectors, each with what it is doing now. */
 export function Readers({ site: { bridges, readers, detectors } }: { site: Site }) {

@@ -26,12 +26,14 @@ function Shelf({ simulator, labelled }: { simulator: Simulator; labelled: boolea
   const { run, error } = useAction();
   const [seen, setSeen] = useState<string>();
   const { tags } = simulator.status;
-  const inHand = tags.find(({ placed }) => placed);
+  const [lastMoved, setLastMoved] = useState<string>();
+  const inHand = tags.find(({ placed }) => placed) ?? tags.find(({ uid }) => uid === lastMoved);
 
   const move = async (send: Send, tag: ShelfTag, keepOthers: boolean) => {
     const { uid } = tag;
     const placed = isPlaced(tag);
     setSeen(undefined);
+    setLastMoved(uid);
     if (!placed && !keepOthers) await send(simulator, { op: 'lift' });
     await send(simulator, { op: placed ? 'lift' : 'place', uid });
   };

@@ -1,7 +1,7 @@
 // The commands of a reader and of a field detector. Types, validation and the reference all come from here.
 import Type, { type Static, type TProperties } from 'typebox';
 import { PASSWORD_PATTERN } from './keys.js';
-import { MAX_TIMEOUT } from './limits.js';
+import { MAX_TIMEOUT_MS } from './limits.js';
 import { NdefRecord } from './records.js';
 import { Closed, CommandId, Flag, Hex, Page, TaggedUnion, Uid } from './schema.js';
 import { Access, Dump, settings } from './tag.js';
@@ -17,7 +17,7 @@ export const commonFields = {
   timeout: Type.Optional(
     Type.Number({
       minimum: 0,
-      maximum: MAX_TIMEOUT,
+      maximum: MAX_TIMEOUT_MS,
       description: 'How long to wait for a tag. Default: 10000.',
     }),
   ),

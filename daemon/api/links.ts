@@ -21,7 +21,7 @@ export function trimInvisible(text: string): string {
   return characters.slice(characters.findIndex(isVisible), characters.findLastIndex(isVisible) + 1).join('');
 }
 
-/** Whether a phone could open the link. The scheme's syntax is that of RFC 3986. */
+/** Whether a phone could open the link. The scheme's syntax is that of RFC 3986, but one letter is a drive. */
 export function hasScheme(link: string): boolean {
-  return /^[a-z][a-z0-9+.-]*:/i.test(link) && !HOST_AND_PORT.test(link);
+  return /^[a-z][a-z0-9+.-]+:/i.test(link) && !HOST_AND_PORT.test(link);
 }

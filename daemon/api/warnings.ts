@@ -13,8 +13,14 @@ export function recordWarnings(records: readonly NdefRecord[]): string[] {
 
 /** The same for a command: a `write`, or the writes among its steps. */
 export function commandWarnings(command: object): string[] {
-  const { records = [], steps = [] } = command as { records?: NdefRecord[]; steps?: object[] };
-  return [...new Set([...recordWarnings(records), ...steps.flatMap(commandWarnings)])];
+  const {
+    records = [],
+    steps = [],
+    mirror,
+  } = command as { records?: NdefRecord[]; steps?: object[]; mirror?: boolean };
+  const [placeholder] = mirror ? [] : (/\{(uid|counter|sun)\}/.exec(JSON.stringify(records)) ?? []);
+  const unfilled = placeholder ? [`The mirror is not asked for, so ${placeholder} is written as it is.`] : [];
+  return [...new Set([...recordWarnings(records), ...unfilled, ...steps.flatMap(commandWarnings)])];
 }
 
 function warningsOf(record: NdefRecord): string[] {

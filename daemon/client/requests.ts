@@ -1,7 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { NtagError } from '../base/errors.js';
 import { pathOf } from './directory.js';
-import { DEFAULT_TIMEOUT, MAX_COMMAND_BYTES, MAX_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
+import {
+  DEFAULT_TIMEOUT_MS,
+  MAX_COMMAND_BYTES,
+  MAX_TIMEOUT_MS,
+  MAX_WAITING_COMMANDS,
+} from '../api/limits.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { Address } from '../api/topics.js';
@@ -124,7 +129,7 @@ export function cancelled(): NtagError {
 
 function allowedMs({ timeout, duration }: Outgoing): number {
   const time = timeout ?? duration;
-  return typeof time === 'number' && time >= 0 && time <= MAX_TIMEOUT ? time : DEFAULT_TIMEOUT;
+  return typeof time === 'number' && time >= 0 && time <= MAX_TIMEOUT_MS ? time : DEFAULT_TIMEOUT_MS;
 }
 
 /** Refuses here what a bridge could only refuse under another id, so that no answer would find its way back. */

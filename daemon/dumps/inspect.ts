@@ -8,7 +8,7 @@ import { chipByName, type Chip } from '../ntag/chips.js';
 import { readStoredMessage } from '../ntag/content.js';
 import { describeTag } from '../ntag/describe.js';
 import { MemoryImage } from '../ntag/image.js';
-import { familyOf } from '../ntag/card-family.js';
+import { familyByVersion } from '../ntag/card-family.js';
 import { judgeOriginality } from '../ntag/originality.js';
 import type { FormatName } from './format-names.js';
 import type { DumpFile, Pages } from './saved.js';
@@ -34,7 +34,7 @@ export function inspectDump(file: DumpFile): Inspection {
   const signed = { uid: fromHex(uid ?? ''), signature: uid && signature ? fromHex(signature) : undefined };
   const originality = judgeOriginality({ chip, version, ...signed });
   // A Flipper names whatever it does not know after the chip nearest in size, so a version says more.
-  const family = (version === null ? file.family : undefined) ?? familyOf(version);
+  const family = (version === null ? file.family : undefined) ?? familyByVersion(version);
   return {
     fileFormat: file.format,
     uid,

@@ -1,6 +1,6 @@
 import type { FieldCommand } from '../api/commands.js';
 import { NtagError } from '../base/errors.js';
-import { DEFAULT_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
+import { DEFAULT_TIMEOUT_MS, MAX_WAITING_COMMANDS } from '../api/limits.js';
 import { failure, success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';
@@ -45,7 +45,7 @@ export class SleepControl {
       return Promise.resolve(failure(command, error));
     }
     const leastMs = this.#online ? CONFIRM_MS : 0;
-    const waiting = this.#enqueue(command, Math.max(command.timeout ?? DEFAULT_TIMEOUT, leastMs));
+    const waiting = this.#enqueue(command, Math.max(command.timeout ?? DEFAULT_TIMEOUT_MS, leastMs));
     if (this.#current === waiting) this.#request();
     return waiting.result;
   }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import stringify from 'safe-stable-stringify';
-import { DEFAULT_TIMEOUT, ID_MEMORY } from '../api/limits.js';
+import { DEFAULT_TIMEOUT_MS, ID_MEMORY_MS } from '../api/limits.js';
 import { changesTag } from '../api/ops.js';
 import { failure } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
@@ -66,7 +66,7 @@ export class DuplicateFilter {
       new LRUCache<string, Entry>({
         maxSize: maxBytes,
         sizeCalculation: ({ result }, key) => BYTES_AN_ENTRY + key.length + result.length,
-        ttl: ID_MEMORY,
+        ttl: ID_MEMORY_MS,
         ttlResolution: 0,
         // The library takes a time of zero for none.
         perf: { now: () => clock.elapsed() + 1 },
@@ -78,7 +78,7 @@ export class DuplicateFilter {
   async load(): Promise<void> {
     for (const stored of await this.file.load()) {
       // The system's time may have been set back meanwhile.
-      const leftMs = Math.min(stored.until - this.clock.now(), ID_MEMORY);
+      const leftMs = Math.min(stored.until - this.clock.now(), ID_MEMORY_MS);
       const { key, result, resumeOn } = stored;
       if (leftMs >= 1)
         this.#remember(
@@ -114,7 +114,7 @@ export class DuplicateFilter {
       ? {
           key,
           fingerprint: publicFingerprintOf(command),
-          until: this.clock.now() + (command.timeout ?? DEFAULT_TIMEOUT) + ID_MEMORY,
+          until: this.clock.now() + (command.timeout ?? DEFAULT_TIMEOUT_MS) + ID_MEMORY_MS,
           result: failure(command, OUTCOME_UNKNOWN),
           resumeOn: resumeOn ?? (command.uid && normalHex(command.uid)),
         }
@@ -129,7 +129,7 @@ export class DuplicateFilter {
     const resumeOn = tagToResumeOn(result, begun.resumeOn);
     const stored = begun.stored && {
       ...begun.stored,
-      until: this.clock.now() + ID_MEMORY,
+      until: this.clock.now() + ID_MEMORY_MS,
       result: withoutContent(result),
       resumeOn,
     };
@@ -159,14 +159,14 @@ export class DuplicateFilter {
     return mayMeetTag || (this.#lastChange.get(uid) ?? key) !== key;
   }
 
-  #remember(key: string, entry: Entry, uid: string | undefined, ttl = ID_MEMORY): void {
+  #remember(key: string, entry: Entry, uid: string | undefined, ttl = ID_MEMORY_MS): void {
     const reachedTag = entry.stored !== undefined && (uid ?? entry.resumeOn) !== undefined;
     if (reachedTag && uid !== undefined) this.#lastChange.set(uid, key);
     for (const cache of [this.#changes, this.#others]) {
       cache.delete(key);
       if (this.clock.elapsed() >= this.#nextPurge) cache.purgeStale();
     }
-    if (this.clock.elapsed() >= this.#nextPurge) this.#nextPurge = this.clock.elapsed() + ID_MEMORY / 10;
+    if (this.clock.elapsed() >= this.#nextPurge) this.#nextPurge = this.clock.elapsed() + ID_MEMORY_MS / 10;
     (reachedTag ? this.#changes : this.#others).set(key, entry, { ttl });
   }
 

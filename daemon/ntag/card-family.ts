@@ -20,7 +20,7 @@ export function isByNxp(version: string): boolean {
 }
 
 /** In words, for a tag that is no NTAG21x. Byte 1 of the version is the maker, and byte 2 the product type. */
-export function familyOf(version: string | null): string {
+export function familyByVersion(version: string | null): string {
   if (version === null) return 'MIFARE Ultralight, NTAG or compatible';
   if (!isByNxp(version)) return 'NTAG clone';
   return version.startsWith('000403') ? 'MIFARE Ultralight EV1 or later' : 'NTAG of another series';

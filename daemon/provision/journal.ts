@@ -5,6 +5,7 @@ import { dirname } from 'node:path';
 import { messageOf, NtagError } from '../base/errors.js';
 import { fieldsOf } from '../base/json.js';
 import { MIB, readFileUpTo } from '../base/read-file.js';
+import { syncFolder, withFile } from '../base/write-file.js';
 
 export interface Lines {
   lines: string[];
@@ -49,8 +50,7 @@ export class Journal {
       if (found.torn !== '') await withFile(path, 'r+', (old) => old.truncate(found.length));
       file = await open(path, 'a');
       if (!found.endsInNewline) await file.appendFile('\n');
-      // A new file survives a power cut only once its folder is synced. Windows cannot, and need not.
-      if (process.platform !== 'win32') await withFile(dirname(path), 'r', (folder) => folder.sync());
+      await syncFolder(dirname(path));
       return new Journal(path, file);
     } catch (error) {
       await file?.close();
@@ -70,15 +70,6 @@ export class Journal {
   close(): Promise<void> {
     return this.file.close();
   }
-}
-
-async function withFile(
-  path: string,
-  flags: string,
-  use: (file: FileHandle) => Promise<void>,
-): Promise<void> {
-  const file = await open(path, flags);
-  await use(file).finally(() => file.close());
 }
 
 function cannotWrite(path: string, error: unknown): string {

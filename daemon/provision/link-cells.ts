@@ -72,7 +72,11 @@ function phoneNumber(cell: string, column: string, afterCountryCode = false): st
   const number = (isInternational ? main.replace('(0)', '') : main)
     .replace(/[\p{Pd}−.()]/gu, '')
     .replace(/^(\+\d{2,7}|0\d{1,7})\/(?=\d{3})/, '$1');
-  const isInDoubt = /^\d+\.0$/.test(main) || (isInternational && /\(0[1-9]/.test(main));
+  // A comma is a pause in dialling, but between two whole numbers it makes a list.
+  const isInDoubt =
+    (/\d{7},\+?\d{7}/.test(number) && /,\s/.test(cell)) ||
+    /^\d+\.0$/.test(main) ||
+    (isInternational && /\(0[1-9]/.test(main));
   if (isInDoubt || !/^\+?[\d*#]+(,+\+?[\d*#]+)*$/.test(number)) {
     throw badTable(`"${column}" is not one phone number. Give its digits, such as +44 20 7946 0000.`);
   }

@@ -1,10 +1,11 @@
 // A map in a file of JSON lines: a header, then `[key, value]` for each change and `[key]` for each removal.
 // A change appends one line, whatever the size of the map, and a line that a crash cut off is dropped.
-import { open, readFile, rename, rm, stat, type FileHandle } from 'node:fs/promises';
+import { readFile, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, NtagError } from '../base/errors.js';
 import { fieldsOf } from '../base/json.js';
-import type { DataDirectory } from '../store/data-directory.js';
+import { syncFolder, withFile } from '../base/write-file.js';
+import { refuseNewerFormat, type DataDirectory } from '../store/data-directory.js';
 
 const FORMAT = 1;
 /** The file is written anew when it has this many lines more than twice the map's size. */
@@ -121,12 +122,7 @@ export class StoredMap<Value> {
     }
     let start = bytes.indexOf('\n') + 1;
     const { format, base } = fieldsOf(bytes.toString('utf8', 0, start || bytes.length));
-    if (typeof format === 'number' && format > FORMAT) {
-      throw new NtagError(
-        'BAD_REQUEST',
-        `${this.#path} was written by a newer ntag2mqtt (format ${format}). Upgrade, or choose another --data-dir.`,
-      );
-    }
+    refuseNewerFormat(this.#path, format, FORMAT);
     if (format !== FORMAT || typeof base !== 'number' || start === 0) return 'is damaged at line 1';
     let fault: string | undefined;
     for (let end; (end = bytes.indexOf('\n', start) + 1) > 0; start = end) {
@@ -246,20 +242,10 @@ export class StoredMap<Value> {
     } finally {
       await rm(draft, { force: true });
     }
-    // A rename survives a power cut only once its folder is synced. Windows cannot, and need not.
-    if (process.platform !== 'win32') await withFile(this.directory.path, 'r', (folder) => folder.sync());
+    await syncFolder(this.directory.path);
   }
 }
 
 function lineOf(key: string, value: unknown): string {
   return `${JSON.stringify(value === undefined ? [key] : [key, value])}\n`;
-}
-
-async function withFile<Value>(
-  path: string,
-  flags: string,
-  use: (file: FileHandle) => Promise<Value>,
-): Promise<Value> {
-  const file = await open(path, flags, 0o600);
-  return use(file).finally(() => file.close());
 }

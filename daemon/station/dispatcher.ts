@@ -1,6 +1,6 @@
 import type { CommandOf, ReaderCommand } from '../api/commands.js';
 import { NtagError } from '../base/errors.js';
-import { DEFAULT_TIMEOUT } from '../api/limits.js';
+import { DEFAULT_TIMEOUT_MS } from '../api/limits.js';
 import { success } from '../api/outcome.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';
@@ -121,7 +121,7 @@ function cannotSelect(): NtagError {
   );
 }
 
-function noTag({ uid, command: { timeout = DEFAULT_TIMEOUT } }: Task): NtagError {
+function noTag({ uid, command: { timeout = DEFAULT_TIMEOUT_MS } }: Task): NtagError {
   const tag = uid === undefined ? 'No tag came' : `Tag ${uid} did not come`;
   return new NtagError(
     'NO_TAG',

@@ -1,5 +1,5 @@
 import { NtagError } from '../base/errors.js';
-import { DEFAULT_TIMEOUT, MAX_WAITING_COMMANDS } from '../api/limits.js';
+import { DEFAULT_TIMEOUT_MS, MAX_WAITING_COMMANDS } from '../api/limits.js';
 import type { Result } from '../api/results.js';
 import type { Clock } from '../base/clock.js';
 import type { Task } from './task.js';
@@ -47,7 +47,7 @@ export class Queue {
       );
     }
     return new Promise((resolve) => {
-      const stopTimer = this.clock.after(task.command.timeout ?? DEFAULT_TIMEOUT, () => {
+      const stopTimer = this.clock.after(task.command.timeout ?? DEFAULT_TIMEOUT_MS, () => {
         job.overdue = true;
         this.onOverdue();
       });

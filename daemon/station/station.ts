@@ -12,7 +12,7 @@ import { pause, timestamp, type Clock } from '../base/clock.js';
 import type { Accepted, Device, DeviceEvents } from '../api/device.js';
 import type { Log } from '../base/log.js';
 import type { Reader, ReaderInfo } from '../readers/reader.js';
-import { hasRandomUid, unsupportedCard } from './card-family.js';
+import { hasRandomUid, unsupportedCard } from './card-selection.js';
 import { Dispatcher } from './dispatcher.js';
 import type { AttachedTag } from './driver.js';
 import { Presence } from './presence.js';

@@ -3,7 +3,7 @@ import type { ChipName } from '../api/tag.js';
 import { toHex } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import type { Card } from '../readers/reader.js';
-import { familyOf } from './card-family.js';
+import { familyOf } from './card-selection.js';
 
 type Findings = Pick<ArrivedEvent, 'ndef' | 'ndefError' | 'counter' | 'originality' | 'authenticated'>;
 

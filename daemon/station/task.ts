@@ -6,7 +6,7 @@ import type { DryRun, Result } from '../api/results.js';
 import { commandWarnings } from '../api/warnings.js';
 import { normalHex } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
-import { hasRandomUid, unsupportedCard } from './card-family.js';
+import { hasRandomUid, unsupportedCard } from './card-selection.js';
 import type { AttachedTag, StepRunner, TagCommand, TagDriver } from './driver.js';
 import { refusalOf, type Allowance } from './permission.js';
 import type { Tap } from './tap.js';

@@ -7,6 +7,7 @@ import writeFileAtomic from 'write-file-atomic';
 import { messageOf, NtagError } from '../base/errors.js';
 import { fieldsOf } from '../base/json.js';
 import type { Log } from '../base/log.js';
+import { refuseNewerFormat } from './data-directory.js';
 
 const FILE = 'attempts.json';
 const FORMAT = 1;
@@ -175,12 +176,7 @@ export class AttemptLedger {
 /** The first release wrote only `spent`, and ignores the other lists. */
 function parseEntries(text: string, path: string): Map<string, Standing> {
   const fields = fieldsOf(text);
-  if (typeof fields.format === 'number' && fields.format > FORMAT) {
-    throw new NtagError(
-      'BAD_REQUEST',
-      `${path} was written by a newer ntag2mqtt. Upgrade, or use another --data-dir.`,
-    );
-  }
+  refuseNewerFormat(path, fields.format, FORMAT);
   if (fields.format !== FORMAT || !Array.isArray(fields.spent)) {
     throw new NtagError(
       'BAD_REQUEST',

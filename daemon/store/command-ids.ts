@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import writeFileAtomic from 'write-file-atomic';
 import type { Result } from '../api/results.js';
 import { fieldsOf, isObject } from '../base/json.js';
+import { syncFolder } from '../base/write-file.js';
 import { type DataDirectory, refuseNewerFormat } from './data-directory.js';
 
 const FORMAT = 1;
@@ -102,7 +103,7 @@ export class CommandIdFile {
     try {
       // The last line may have been cut off, and the file's name may be new.
       await file.appendFile(isFirst ? `\n${text}` : text);
-      if (isFirst) await this.directory.sync();
+      if (isFirst) await syncFolder(this.directory.path);
       if (sync) await file.datasync();
     } catch (error) {
       await this.#closeFile();

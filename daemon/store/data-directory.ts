@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { mkdir, open, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, NtagError } from '../base/errors.js';
 import { type Clock, pause } from '../base/clock.js';
@@ -55,19 +55,6 @@ export class DataDirectory extends EventEmitter<{ change: [] }> {
       if (!this.#closed) this.#cancelRetry = this.clock.after(RETRY_MS, () => void this.#check());
       return false;
     }
-  }
-
-  /** A new or renamed file survives a power cut only once its folder is synced. Windows cannot, and need not. */
-  async sync(): Promise<void> {
-    if (process.platform === 'win32') return;
-    const folder = await open(this.path, 'r');
-    // Some network and FUSE file systems do not know the call.
-    await folder
-      .sync()
-      .catch((error: unknown) => {
-        if (!['EINVAL', 'ENOTSUP'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
-      })
-      .finally(() => folder.close());
   }
 
   async close(): Promise<void> {

@@ -2,14 +2,15 @@
 // no UID, content, counter or signature.
 import type { Diagnosis } from '../api/diagnosis.js';
 import { sameBytes, toHex } from '../base/bytes.js';
-import { READ_BYTES, TAG_COMMAND } from '../readers/iso14443.js';
+import { PAGE_SIZE } from '../ntag/chips.js';
+import { READ_BYTES } from '../readers/iso14443.js';
 import type { Card, Reader, ReaderInfo, TagAnswer } from '../readers/reader.js';
+import { COMMAND } from './tag-commands.js';
 
-const READ_CNT = [0x39, 0x02];
-const READ_SIG = [0x3c, 0x00];
+const READ_CNT = [COMMAND.readCounter, 0x02];
+const READ_SIG = [COMMAND.readSignature, 0x00];
 /** No NTAG21x has this page. */
 const MISSING_PAGE = 0xff;
-const PAGE_SIZE = 4;
 /** As often as the driver tries. */
 const TRIES = 3;
 const LOOKS = 5;
@@ -76,7 +77,7 @@ class Trial {
   }
 
   async read(): Promise<Finding> {
-    const answer = await this.#ask([TAG_COMMAND.read, 0], READ_BYTES);
+    const answer = await this.#ask([COMMAND.read, 0], READ_BYTES);
     if (answer.kind === 'nak') return [true, 'Page 0 is refused, as it is under a password.'];
     if (answer.kind !== 'data') return [false, describe(answer)];
     // Page 0 starts with three bytes of the UID.
@@ -86,7 +87,7 @@ class Trial {
   }
 
   async refusal(): Promise<Finding> {
-    const answer = await this.#ask([TAG_COMMAND.read, MISSING_PAGE], READ_BYTES);
+    const answer = await this.#ask([COMMAND.read, MISSING_PAGE], READ_BYTES);
     if (answer.kind === 'data') return [true, 'Not tried: this tag refuses no page.'];
     return answer.kind === 'nak'
       ? [true, 'A page that does not exist is refused.']
@@ -94,7 +95,7 @@ class Trial {
   }
 
   async version(): Promise<Finding> {
-    const answer = await this.#ask([TAG_COMMAND.getVersion], 8);
+    const answer = await this.#ask([COMMAND.getVersion], 8);
     if (answer.kind !== 'data') return judgeOptional(answer);
     // The storage size byte holds twice the logarithm of the user memory in bytes, rounded down.
     const userBytes = 2 ** ((answer.bytes[6] ?? 0) >> 1);
@@ -107,10 +108,10 @@ class Trial {
     const notUsed: Finding = [true, 'Not used on this reader.'];
     const count = Math.min(info.maxReadPages, this.#pages);
     if (count === 0) return notUsed;
-    const last = await this.#ask([TAG_COMMAND.read, count - 1], READ_BYTES);
+    const last = await this.#ask([COMMAND.read, count - 1], READ_BYTES);
     if (last.kind !== 'data') return [true, 'Not tried: READ does not give these pages either.'];
 
-    const answer = await this.#ask([TAG_COMMAND.fastRead, 0, count - 1], count * PAGE_SIZE);
+    const answer = await this.#ask([COMMAND.fastRead, 0, count - 1], count * PAGE_SIZE);
     if (answer.kind === 'data') {
       const same = sameBytes(answer.bytes.subarray(-PAGE_SIZE), last.bytes.subarray(0, PAGE_SIZE));
       return [same, `${count} pages come at once, ${same ? 'and agree' : 'but disagree'} with READ.`];
@@ -129,7 +130,7 @@ class Trial {
     let faults = 0;
     let detail = '';
     for (let reads = 0; reads < READS; reads++) {
-      const answer = await this.reader.exchange(Uint8Array.of(TAG_COMMAND.read, 0));
+      const answer = await this.reader.exchange(Uint8Array.of(COMMAND.read, 0));
       if (answer.kind === 'data') continue;
       if (answer.kind !== 'nak' || answer.code === 1) [faults, detail] = [faults + 1, ` ${describe(answer)}`];
       if (!(await this.reselect())) return [false, `The tag is lost after ${reads} reads.${detail}`];

@@ -5,7 +5,7 @@ import { hasCode, NtagError } from '../base/errors.js';
 import type { Log } from '../base/log.js';
 import { prepareOriginality } from '../ntag/originality.js';
 import type { Card, Reader, ReaderInfo } from '../readers/reader.js';
-import { hasRandomUid } from '../station/card-family.js';
+import { hasRandomUid } from '../station/card-selection.js';
 import type { AttachedTag, TagCommand, TagDriver } from '../station/driver.js';
 import type { Allowance } from '../station/permission.js';
 import type { Tap } from '../station/tap.js';

@@ -3,7 +3,7 @@ import type { NdefRecord } from '../api/records.js';
 import type { Originality } from '../api/tag.js';
 import { hasCode, NtagError } from '../base/errors.js';
 import { decodeMessage } from '../ndef/message.js';
-import { familyOf } from '../ntag/card-family.js';
+import { familyByVersion } from '../ntag/card-family.js';
 import { CC_PAGE, FIRST_DYNAMIC_PAGE, STATIC_LOCK_PAGE } from '../ntag/chips.js';
 import { isFormatted, locateStoredMessage, readStoredMessage } from '../ntag/content.js';
 import { pageOf, UnreadPages } from '../ntag/image.js';
@@ -18,7 +18,7 @@ export async function readArrival(
   trustedKeys: readonly string[],
 ): Promise<void> {
   const { findings } = tap;
-  tap.family = familyOf(session.version);
+  tap.family = familyByVersion(session.version);
   try {
     findings.authenticated =
       session.chip !== undefined && (await session.auth.tryAutoKey(() => session.config()));

@@ -118,6 +118,12 @@ export class Recovery {
     return rewrite;
   }
 
+  /** Whether another write was cut off on this tag, after the length of the message before it had gone. */
+  hasLeftTail(step: Step): boolean {
+    const rewrites = [...(this.earlier.rewrites.get(this.session.uid) ?? [])];
+    return rewrites.some(([other, { oldMessage }]) => oldMessage && other !== stepFingerprint(step));
+  }
+
   /** CFG0 and CFG1 from before this step was cut off, if the tag is as that left it. */
   baselineFor(step: Step, { chip, config, credential }: TagView): Uint8Array | undefined {
     const repair = this.earlier.repairs.get(this.session.uid);

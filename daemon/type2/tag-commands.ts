@@ -2,20 +2,11 @@
 import { byteAt, concatBytes } from '../base/bytes.js';
 import { NtagError } from '../base/errors.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
+import { TAG_COMMAND } from '../readers/iso14443.js';
 import type { Reader, ReaderInfo, TagAnswer } from '../readers/reader.js';
 import { tagLost } from '../station/tap.js';
 
-export const COMMAND = {
-  getVersion: 0x60,
-  read: 0x30,
-  fastRead: 0x3a,
-  write: 0xa2,
-  compatibilityWrite: 0xa0,
-  readCounter: 0x39,
-  passwordAuth: 0x1b,
-  readSignature: 0x3c,
-  halt: 0x50,
-} as const;
+export const COMMAND = { ...TAG_COMMAND, readCounter: 0x39, readSignature: 0x3c, halt: 0x50 } as const;
 
 /** Section 9.3. After any of them the tag is no longer selected. */
 export const NAK = { invalidArgument: 0x0, crcError: 0x1, authLimit: 0x4, writeError: 0x5 } as const;

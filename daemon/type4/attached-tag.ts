@@ -5,7 +5,7 @@ import { normalHex } from '../base/bytes.js';
 import { hasCode } from '../base/errors.js';
 import { decodeMessage } from '../ndef/message.js';
 import type { Reader, ReaderInfo } from '../readers/reader.js';
-import { unsupportedCard } from '../station/card-family.js';
+import { unsupportedCard } from '../station/card-selection.js';
 import type { AttachedTag, StepRunner, TagCommand } from '../station/driver.js';
 import type { Tap } from '../station/tap.js';
 import { KEY } from './aes.js';

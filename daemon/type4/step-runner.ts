@@ -163,12 +163,13 @@ export class Ntag424Steps implements StepRunner {
     const { session } = this;
     const setup = (step.dryRun && this.#previewed) || (await this.#readSetup());
     const plan = planMessage(setup, message);
-    this.#checkPlan(setup, plan, context);
-    if (step.dryRun) return this.#preview(plan);
+    this.#checkPlan(setup, plan);
+    if (step.dryRun) return this.#preview(setup, plan, context);
 
     const keepsSettings = sameSettings(setup.settings, plan.after.settings);
     // A key that fails must do so before the old message has gone.
     if (!keepsSettings) await session.obtainChangeRight();
+    warnOfSettings(setup, plan, context);
     const { signedMessage } = session.tapState;
     for (const change of plan.changes) await change.apply(session);
     await verifyMessage(session, message.bytes);
@@ -185,13 +186,14 @@ export class Ntag424Steps implements StepRunner {
     const plan =
       step.op === 'protect' ? planProtect(setup, advertised, step.access) : planUnprotect(setup, advertised);
     if (session.secret === undefined && setup.keyVersions.some(Boolean)) throw keyRequired();
-    this.#checkPlan(setup, plan, context);
+    this.#checkPlan(setup, plan);
     if (setup.settings.sdm && !plan.after.settings.sdm)
       context.warn("The tag's link is no longer signed, and has zeros in place of its signature.");
-    if (step.dryRun) return this.#preview(plan);
+    if (step.dryRun) return this.#preview(setup, plan, context);
 
     try {
       await this.#proveSecret(setup, step.op);
+      warnOfSettings(setup, plan, context);
       for (const change of plan.changes) await change.apply(session);
     } catch (error) {
       if (!hasCode(error, 'TAG_LOST', 'READER_OFFLINE')) throw error;
@@ -226,7 +228,7 @@ export class Ntag424Steps implements StepRunner {
       if (op === 'protect')
         throw new NtagError(
           error.code,
-          `${error.message} To change its secret, first unprotect it with the old one.`,
+          'The tag is protected with another secret, or is a copy. To change its secret, first unprotect it with the old one.',
         );
       if ([undefined, session.secret].includes(this.#plannedSecret)) throw error;
       session.secret = this.#plannedSecret;
@@ -235,7 +237,7 @@ export class Ntag424Steps implements StepRunner {
   }
 
   /** Refuses a plan for which no key is at hand, before any of it is done. */
-  #checkPlan({ keyVersions, settings }: Setup, { changes, after }: Plan, context: StepContext): void {
+  #checkPlan({ keyVersions }: Setup, { changes }: Plan): void {
     const isAtHand = (right: number) =>
       right === FREE || keyVersions[right] === KEY_VERSION.factory || this.session.secret !== undefined;
     for (const { needs } of changes) {
@@ -243,16 +245,22 @@ export class Ntag424Steps implements StepRunner {
       if (rights.length === 0) throw new NtagError('LOCKED', 'Another program has made this tag read-only.');
       if (!rights.some(isAtHand)) throw keyRequired();
     }
-    if (after.settings.sdm && !sameSettings(settings, after.settings)) {
-      context.warn(
-        "This restarts the tag's link counter. If links of this tag were verified before, new ones count as replays until resetLinks is sent for its UID.",
-      );
-    }
   }
 
-  #preview({ changes, after }: Plan) {
+  #preview(setup: Setup, plan: Plan, context: StepContext) {
+    const { changes, after } = plan;
+    warnOfSettings(setup, plan, context);
     this.#previewed = after;
     return { plan: changes.map(({ part, from, to }) => ({ part, from, to })), irreversible: false };
+  }
+}
+
+/** Call once the key is known to work. Whoever resets a counter that did not restart revives old links. */
+function warnOfSettings({ settings }: Setup, { after }: Plan, context: StepContext): void {
+  if (after.settings.sdm && !sameSettings(settings, after.settings)) {
+    context.warn(
+      "This restarts the tag's link counter. If links of this tag were verified before, new ones count as replays until resetLinks is sent for its UID.",
+    );
   }
 }
 

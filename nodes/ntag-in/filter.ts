@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { NodeMessage } from 'node-red';
 import type { ArrivedEvent, LeftEvent, TagEvent } from '../../daemon/api/events.js';
-import { MAX_TIMEOUT } from '../../daemon/api/limits.js';
+import { MAX_TIMEOUT_MS } from '../../daemon/api/limits.js';
 import type { TappedTag } from '../../daemon/api/tags.js';
 import { systemClock } from '../../daemon/base/clock.js';
 import type { Controller } from '../shared/controller.js';
@@ -113,7 +113,7 @@ export class TapFilter {
 
   async #hasCooledDown(key: string, msg: NodeMessage): Promise<boolean> {
     const cooldownMs =
-      wholeNumber(await this.controller.value('cooldown', msg), 'The cool-down', MAX_TIMEOUT) ?? 0;
+      wholeNumber(await this.controller.value('cooldown', msg), 'The cool-down', MAX_TIMEOUT_MS) ?? 0;
     const now = systemClock.elapsed();
     if (now - (this.#lastFired.get(key) ?? -Infinity) < cooldownMs) return false;
     this.#lastFired.set(key, now);

@@ -17,7 +17,7 @@ const PAYLOADS: Record<string, (event: TagEvent, verdict: Verdict) => unknown> =
 };
 
 export default function register(RED: NodeAPI): void {
-  const tagFilters = ['uids', 'chip', 'originality'] as const;
+  const tagFilters = ['reader', 'uids', 'chip', 'originality'] as const;
   registerNode(RED, 'ntag-in', { defaults: DEFAULTS, tagFilters }, (controller) => {
     const { node, settings, status } = controller;
     const selector = parseSelector(settings.reader);
@@ -48,7 +48,7 @@ export default function register(RED: NodeAPI): void {
     });
     const uids = tagsOf(settings) === 'uids' && settings.uids;
     controller.watch('reader', selector, {
-      missing: emptyVariable(uids, settings.chip, settings.originality),
+      missing: emptyVariable(settings.reader, uids, settings.chip, settings.originality),
     });
   });
 }

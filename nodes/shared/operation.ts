@@ -1,6 +1,6 @@
 import type { NodeAPI } from 'node-red';
 import type { ReaderCommand } from '../../daemon/api/commands.js';
-import { MAX_TIMEOUT } from '../../daemon/api/limits.js';
+import { MAX_TIMEOUT_MS } from '../../daemon/api/limits.js';
 import { emptyVariable, type NodeKind, registerNode } from './controller.js';
 import { type Hints, withHint } from './error-hints.js';
 import { type Input, onInput } from './input.js';
@@ -104,7 +104,7 @@ async function prepare<Settings extends OperationSettings>(
   const { timeout: time, timeoutType } = input.settings;
   const { selector, uid } = await targetOf(input);
   const wait = await input.controller.evaluate(time, timeoutType, input.msg, 'timeout');
-  const timeout = wholeNumber(wait, 'The time to wait', MAX_TIMEOUT);
+  const timeout = wholeNumber(wait, 'The time to wait', MAX_TIMEOUT_MS);
   const key = await tagKey(input, password);
   return { selector, command: { ...(await operation.command(input)), ...key, uid, timeout } };
 }

@@ -1,5 +1,5 @@
 // The properties that nodes share, with their defaults. Numbers are text, as dialogs store them.
-import { DEFAULT_TIMEOUT } from '../../daemon/api/limits.js';
+import { DEFAULT_TIMEOUT_MS } from '../../daemon/api/limits.js';
 
 export const OPERATION_DEFAULTS = {
   name: '',
@@ -8,7 +8,7 @@ export const OPERATION_DEFAULTS = {
   uid: '',
   uidType: 'str',
   ignoreNtag: false,
-  timeout: String(DEFAULT_TIMEOUT),
+  timeout: String(DEFAULT_TIMEOUT_MS),
   timeoutType: 'num',
   auth: '',
   /** Blank means the stored password if there is one, and else none. */

@@ -24,6 +24,7 @@ describe('a link', () => {
       'example.com:8080',
       'homeassistant.local:8123/a',
       'nas:5000/x',
+      'C:\\files\\a.pdf',
       'localhost:1880',
     ];
     const with_ = [

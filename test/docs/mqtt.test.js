@@ -30,10 +30,10 @@ describe('docs/mqtt.md', () => {
     const figures = [
       `have ${limits.MAX_COMMAND_BYTES / 1024} KiB`,
       ` ${limits.MAX_NESTING} levels`,
-      `of ${limits.MAX_TIMEOUT / 3_600_000} hours`,
+      `of ${limits.MAX_TIMEOUT_MS / 3_600_000} hours`,
       `to ${limits.MAX_WAITING_COMMANDS.toLocaleString('en')} wait`,
-      `for ${limits.ID_MEMORY / 60_000} minutes`,
-      `${limits.DEFAULT_TIMEOUT / 1000} seconds by default`,
+      `for ${limits.ID_MEMORY_MS / 60_000} minutes`,
+      `${limits.DEFAULT_TIMEOUT_MS / 1000} seconds by default`,
     ];
     for (const figure of figures) assert.ok(page.includes(figure), figure);
   });

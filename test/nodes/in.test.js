@@ -165,6 +165,7 @@ describe('ntag-in', () => {
       empty: { uids: '${NO_KEYS}' },
       oldStyle: { uids: '$(NO_KEYS)' },
       unset: { uids: '${KEYS_OF_NOBODY}' },
+      reader: { reader: '${NO_KEYS}' },
       chip: { chip: '${NO_KEYS}' },
       originality: { originality: '${NO_KEYS}' },
       deleted: { tags: 'uids', uids: '' },

@@ -51,7 +51,7 @@ describe('provisioning: the template', () => {
     ['{{a}}', ['https://example.com/a\nhttps://example.com/b'], /line break/],
     [
       'tel:{{a}}',
-      ['555-0100 / 555-0101', 'none', '+44 (020) 7946 0000', '5555550100.0'],
+      ['555-0100 / 555-0101', '555-0100, 555-0101', 'none', '+44 (020) 7946 0000', '5555550100.0'],
       /not one phone number/,
     ],
     ['geo:{{a}}', ['52,52,13,405', '52,5213', 'Berlin'], /decimal points/],

@@ -15,6 +15,28 @@ function interrupt(rig, command, fault) {
   return rig.refused(command, 'TAG_LOST');
 }
 
+describe('another message after a write that was cut off', () => {
+  it('comes with a warning that the message before may linger', async () => {
+    const tag = newTag();
+    const rig = await rigWith(tag);
+    await rig.data({ op: 'write', records: [text('a long and private message')] });
+    await interrupt(
+      rig,
+      { op: 'write', records: [text('something else')] },
+      { fault: 'cutBefore', match: writeTo(7) },
+    );
+    await rig.retap(tag);
+    assert.match(
+      (await rig.send({ op: 'write', records: [text('b')] })).warnings.join(),
+      /erase clears them/,
+    );
+    assert.equal(
+      (await rig.send({ op: 'write', records: [text('{uid}')] })).warnings.join(),
+      'The mirror is not asked for, so {uid} is written as it is.',
+    );
+  });
+});
+
 describe('a command that is sent again', () => {
   for (const [what, tag, password] of [
     ['an open tag', () => newTag(), undefined],

@@ -4,7 +4,7 @@ import { useAction } from '../hooks.js';
 import { whyNoNaming } from '../named-tags.js';
 import { Button, CopyButton, Fold, Hint, Line, Note } from '../parts.js';
 import type { HeldTag } from '../site.js';
-import { describeRecord, joined, whyInactive } from '../words.js';
+import { describeRecord, joined, whyInactive } from '../summary.js';
 import { type Done, EraseForm, FormatForm, ProtectForm, UnprotectForm, whyNoChange } from './change-form.js';
 import { type Facts, useFacts } from './facts.js';
 import { Memory, SaveDump } from './memory.js';
@@ -87,6 +87,7 @@ export function TagCard({ tag, onForm, onDone }: Props) {
           uid={uid}
           provable={
             reader.status.autoKey !== undefined &&
+            !facts.info?.config?.signedLinks &&
             (arrival?.authenticated === true || (!hasPages && isProtected))
           }
           noAutoKey={reader.status.autoKey === undefined}
@@ -134,7 +135,7 @@ function Badges({
   tag: HeldTag;
   facts: Facts;
 }) {
-  const counter = info?.counter ?? arrival?.counter ?? undefined;
+  const counter = info?.counter ?? arrival?.counter ?? 0;
   const badges: [tone: string, text: string | false | null | undefined][] = [
     ['warning', entry && whyInactive(entry)],
     ['good', arrival?.authenticated && 'Authenticated'],
@@ -143,7 +144,7 @@ function Badges({
     ['warning', halfProtected && 'Half protected: protect or unprotect it'],
     ['', isProtected && 'Protected'],
     ['', info?.readOnly && 'Read-only'],
-    ['', counter !== undefined && `Tap ${counter}`],
+    ['', counter > 0 && `Tap ${counter}`],
     ...(entry?.groups ?? []).map((group): [string, string] => ['group', group]),
   ];
   return (

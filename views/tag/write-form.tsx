@@ -90,7 +90,13 @@ function RecordFields({ entry, facts, onChange, onRemove }: FieldsProps) {
             choices={Object.entries(choices)}
           />
         ) : (
-          <Input key={name} {...field} placeholder={hint ?? (optional && 'optional')} required={!optional} wide={mirrors} />
+          <Input
+            key={name}
+            {...field}
+            placeholder={hint ?? (optional && 'optional')}
+            required={!optional}
+            wide={mirrors}
+          />
         );
       })}
       {type === 'url' && facts?.chip === 'NTAG424' && (
@@ -104,6 +110,9 @@ function RecordFields({ entry, facts, onChange, onRemove }: FieldsProps) {
             <Hint>The chip turns {SUN} into a code that is good once, which a flow can verify.</Hint>
           )}
           <Note tone="warning">
+            {signed &&
+              facts.entry?.requireAuth &&
+              'A phone cannot authenticate, so untick "Only when authenticated" under Name, or every link is refused. '}
             {signed && !facts.isProtected && 'Protect the tag first: its key signs the link.'}
           </Note>
         </>

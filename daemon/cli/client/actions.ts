@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { NtagError } from '../../base/errors.js';
 import { isObject, parseJson } from '../../base/json.js';
-import { MIRROR_PLACEHOLDER } from '../../ntag/placeholders.js';
 import {
   describeChange,
   describeEvent,
@@ -60,8 +59,6 @@ export async function write(link: string | undefined, options: TagOptions & Mess
       : [{ flag: 'url' as const, value: link }, ...(options.message ?? [])];
   const records = recordsFrom({ ...options, message });
   if (!records) throw new NtagError('BAD_REQUEST', 'Say what to write, with a link, --text or --records.');
-  const [placeholder] = JSON.stringify(records).match(MIRROR_PLACEHOLDER) ?? [];
-  if (placeholder && !options.mirror) note(`Without --mirror, ${placeholder} is written as it is.`);
   await perform({ op: 'write', records, ...(options.mirror && { mirror: true }) }, options, (result) => {
     const { bytes, capacity, tagId } = result.data;
     return [
@@ -82,10 +79,12 @@ export function info(options: TagOptions): Promise<void> {
   return perform({ op: 'info' }, options, (result) => [describeTag(result), ...describeInfo(result.data)]);
 }
 
-export function protect(options: ProtectOptions): Promise<void> {
+export async function protect(options: ProtectOptions): Promise<void> {
   const { newKey, newPassword, newPack, access, fromPage, attempts } = options;
   const fields = defined({ newKey, newPassword, newPack, access, fromPage, attempts });
-  return perform({ op: 'protect', ...fields }, options, (result) => [
+  if (Object.keys(fields).length === 0)
+    throw new NtagError('BAD_REQUEST', 'Say what to protect the tag with: --new-key or --new-password.');
+  await perform({ op: 'protect', ...fields }, options, (result) => [
     `Protected ${describeTag(result)}: ${describeProtection(result.data.config)}.`,
     ...retapNote(result.data),
   ]);

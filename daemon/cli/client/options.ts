@@ -1,6 +1,6 @@
 // The flags that the client commands share. Every run of the program loads this, so it stays light.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { MAX_TIMEOUT } from '../../api/limits.js';
+import { MAX_TIMEOUT_MS } from '../../api/limits.js';
 import { collect } from '../collect.js';
 
 export interface TargetOptions {
@@ -105,7 +105,7 @@ const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 
 export function parseTime(text: string): number {
   const [, amount, unit = 'ms'] = /^(\d+(?:\.\d+)?) ?(ms|s|m|h)?$/.exec(text) ?? [];
   const time = Math.round(Number(amount) * (UNITS[unit] ?? 1));
-  if (time <= MAX_TIMEOUT) return time;
+  if (time <= MAX_TIMEOUT_MS) return time;
   throw new InvalidArgumentError('Give milliseconds, or a time such as 30s or 5m, of at most 24h.');
 }
 

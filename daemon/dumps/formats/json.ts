@@ -3,7 +3,7 @@ import { normalHex } from '../../base/bytes.js';
 import { isObject } from '../../base/json.js';
 import { terminalJson } from '../../base/text.js';
 import { validateDump } from '../../api/validate.js';
-import { familyOf } from '../../ntag/card-family.js';
+import { familyByVersion } from '../../ntag/card-family.js';
 import { badDump, type DumpSource, type Saved } from '../saved.js';
 
 const FORMAT = 1;
@@ -46,7 +46,7 @@ export function writeJson({ dump: { pages, ...header }, chipInferred, family }: 
   const nameless = header.chip === null && header.version === null;
   const added = {
     ...(chipInferred && { chipInferred }),
-    family: family ?? (nameless ? familyOf(null) : undefined),
+    family: family ?? (nameless ? familyByVersion(null) : undefined),
   };
   return `${terminalJson({ ...header, ...added, pages }, 2)}\n`;
 }

@@ -36,6 +36,10 @@ export async function change<Planned extends Plan, Data>(
     willBeLocked: [step, ...context.laterSteps].some(locksPages),
   };
   const plan = await session.compute(() => planner(tag));
+  if (step.op === 'write' && recovery.hasLeftTail(step))
+    context.warn(
+      'An earlier write was cut off, so parts of older messages may remain behind this one. erase clears them.',
+    );
   const writer = new PlanWriter(session, tag, plan);
   const warn = () =>
     [...(plan.warnings ?? []), ...settingWarnings(tag, plan)].forEach((text) => context.warn(text));

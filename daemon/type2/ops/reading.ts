@@ -6,7 +6,7 @@ import { describeTag } from '../../ntag/describe.js';
 import { isSecretPage } from '../../ntag/guard.js';
 import { MemoryImage, range } from '../../ntag/image.js';
 import { lockedPages } from '../../ntag/locks.js';
-import { familyOf, lastUserPageBySize } from '../../ntag/card-family.js';
+import { familyByVersion, lastUserPageBySize } from '../../ntag/card-family.js';
 import { checkPageRange } from '../../ntag/plans/pages.js';
 import { judgeSignature, readCounter, readRecords, readSignature } from '../readings.js';
 import type { TagSession } from '../tag-session.js';
@@ -47,7 +47,7 @@ export const info: Op<'info'> = {
       if (session.image.has(page)) image.set(page, session.image.page(page));
     const originality = judgeSignature(session, await readSignature(session), trustedKeys);
     const counter = await readCounter(session);
-    const family = chip ? {} : { family: familyOf(version) };
+    const family = chip ? {} : { family: familyByVersion(version) };
     const described = describeTag({ chip, version, image, counter, originality });
     if (chip && described.readOnly && described.lockedPages?.includes(FIRST_USER_PAGE) === false) {
       context.warn(

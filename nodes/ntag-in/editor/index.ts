@@ -1,4 +1,4 @@
-import { MAX_TIMEOUT } from '../../../daemon/api/limits.js';
+import { MAX_TIMEOUT_MS } from '../../../daemon/api/limits.js';
 import { RED } from '../../shared/editor/red.js';
 import { registerEditor } from '../../shared/editor/register.js';
 import { insist, isSelector, numberUpTo } from '../../shared/editor/rules.js';
@@ -30,7 +30,7 @@ registerEditor('ntag-in', {
       if (tagsOf(settings) === 'uids')
         insist(parseUids(value).length > 0, 'Give a UID. Until then, no tag passes.');
     },
-    cooldown: numberUpTo(MAX_TIMEOUT, 'The cool-down'),
+    cooldown: numberUpTo(MAX_TIMEOUT_MS, 'The cool-down'),
     content(value, { contentMatch }) {
       insist(contentMatch === 'any' || value, 'Give the text to look for.');
       MATCHERS[contentMatch]?.(value);

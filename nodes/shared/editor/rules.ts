@@ -1,6 +1,6 @@
 import { hexPattern } from '../../../daemon/base/bytes.js';
 import { PASSWORD_FORMS, PASSWORD_PATTERN } from '../../../daemon/api/keys.js';
-import { MAX_TIMEOUT } from '../../../daemon/api/limits.js';
+import { MAX_TIMEOUT_MS } from '../../../daemon/api/limits.js';
 import { NAME_PATTERN } from '../../../daemon/api/topics.js';
 import { parseUid, wholeNumber } from '../properties.js';
 import { parseSelector } from '../selector.js';
@@ -45,7 +45,7 @@ export function isKeyName(value: string, type: string): void {
 export const OPERATION_RULES: Record<string, Rule<OperationSettings>> = {
   reader: isSelector,
   uid: (value) => value && parseUid(value),
-  timeout: numberUpTo(MAX_TIMEOUT, 'The time to wait'),
+  timeout: numberUpTo(MAX_TIMEOUT_MS, 'The time to wait'),
   auth: (value, { authType }) => isKeyName(value, authType),
   password: (value, { authType }) => authType === 'cred' && isPassword(value),
   pack: (value, { authType }) => authType === 'cred' && isPack(value),
