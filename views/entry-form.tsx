@@ -53,7 +53,7 @@ function LoadedForm(props: Props & { entry: TagEntry | undefined; known: string[
         )
       }
     >
-      <Input label="Name" required={!entry} maxLength={MAX_NAME_LENGTH} {...bind('name')} />
+      <Input label="Name" required={!entry} pattern=".*\S.*" maxLength={MAX_NAME_LENGTH} {...bind('name')} />
       <Input
         label="Groups"
         placeholder={known.slice(0, 4).join(', ') || 'family, guests'}

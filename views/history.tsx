@@ -80,8 +80,14 @@ export function History({ bridge }: { bridge: Bridge }) {
   );
 }
 
-function storedRow({ time, reader, uid, name }: TapRecord): Row {
-  return { key: `${time} ${reader} ${uid}`, time, uid, title: name ?? uid, detail: reader };
+function storedRow({ time, reader, uid, name, inactive }: TapRecord): Row {
+  return {
+    key: `${time} ${reader} ${uid}`,
+    time,
+    uid,
+    title: name ?? uid,
+    detail: joined(reader, inactive && 'not active'),
+  };
 }
 
 function heardRow(tap: Tap): Row {

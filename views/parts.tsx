@@ -111,6 +111,7 @@ interface InputProps extends FieldProps<string> {
   wide?: boolean;
   placeholder?: string;
   required?: boolean;
+  pattern?: string;
   maxLength?: number;
   autocomplete?: string;
 }

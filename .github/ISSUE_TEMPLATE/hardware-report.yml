@@ -26,7 +26,7 @@ body:
     id: report
     attributes:
       label: Report
-      description: The output of `ntag2mqtt doctor --tag --json`, or of the test button in the sidebar or on the web page. It holds no tag content and no secret.
+      description: The output of `ntag2mqtt doctor --tag --json --reader PORT` with the daemon stopped, or of Check in the sidebar or on the web page. It holds no tag content and no secret.
       render: json
     validations:
       required: true

@@ -42,6 +42,7 @@ export const TapRecord = Type.Object({
   reader: Type.String(),
   uid: Type.String(),
   name: Nullable(Type.String(), 'The name that the tag had then.'),
+  inactive: Flag('The tag was in the list, but this tap was not active.'),
 });
 export type TapRecord = Static<typeof TapRecord>;
 

@@ -45,8 +45,12 @@ export function checkWritable(tag: TagView, writes: PageWrite[]): void {
     throw new NtagError('LOCKED', message, { pages: frozen });
   }
   if (pages.some((page) => needsPassword(tag, page))) {
-    // A torn CFG0 leaves AUTH0 low, and the password as it was delivered. A guess is free only without a limit.
-    const mayBeTorn = config !== undefined && configField(config, 'attempts') === 0;
+    // A torn CFG0 leaves AUTH0 low, and the password as it was delivered. A guess is free only without a limit,
+    // and protection from the first user page is what people set.
+    const mayBeTorn =
+      config !== undefined &&
+      configField(config, 'attempts') === 0 &&
+      configField(config, 'auth0') !== FIRST_USER_PAGE;
     const hint =
       ' If nobody gave it one, a change of its settings was cut off: unprotect it with the password FFFFFFFF.';
     throw new NtagError(

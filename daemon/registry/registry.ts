@@ -19,6 +19,7 @@ import { StoredMap, type Changed } from './stored-map.js';
 import { TapHistory } from './tap-history.js';
 
 const DEFAULT_LIMIT = 100;
+const UNHEARD_WARNING_MS = 5000;
 
 type CommandOf<Op extends TagsCommand['op']> = Extract<TagsCommand, { op: Op }>;
 
@@ -52,6 +53,7 @@ export class Registry
   readonly #index: NameIndex;
   /** The followed list's, once that has been heard. */
   #followedRevision: number | undefined;
+  #cancelWarning: (() => void) | undefined;
 
   private constructor(
     private readonly options: RegistryOptions,
@@ -134,17 +136,24 @@ export class Registry
   }
 
   start(): void {
-    // It is ready once it is open.
+    const { from, clock, log } = this.options;
+    if (from === undefined) return;
+    this.#cancelWarning = clock.after(UNHEARD_WARNING_MS, () => {
+      if (this.#followedRevision === undefined) log.warn({}, this.status.error ?? '');
+    });
   }
 
   async stop(): Promise<void> {
+    this.#cancelWarning?.();
     await Promise.all([this.list.settled(), this.linkCounters.settled(), this.history.settled()]);
     await this.copies.settled();
   }
 
   async submit(command: Accepted<TagsCommand>): Promise<Result> {
     try {
-      return success(command, await this.#run(command));
+      const result = success(command, await this.#run(command));
+      const { error } = this.status;
+      return command.op === 'list' && error ? { ...result, warnings: [error] } : result;
     } catch (error) {
       return failure(command, error);
     }
@@ -155,9 +164,22 @@ export class Registry
     return entry ? asTapped(entry, authenticated, this.options.clock.now()) : null;
   }
 
-  noteTap({ time, reader, uid }: { time: string; reader: string; uid: string }): void {
+  noteTap({
+    time,
+    reader,
+    uid,
+    tag,
+  }: {
+    time: string;
+    reader: string;
+    uid: string;
+    tag?: TappedTag | null;
+  }): void {
     const entry = this.entries.get(uid);
-    this.history.add({ time, reader, uid, name: entry?.name ?? null }, entry !== undefined);
+    this.history.add(
+      { time, reader, uid, name: entry?.name ?? null, ...(tag?.active === false && { inactive: true }) },
+      entry !== undefined,
+    );
   }
 
   /** Takes entries of the followed list. They hold at once, so that a full disk cannot keep a revoked key alive. */

@@ -28,7 +28,7 @@ const STOPPED = 'The bridge has stopped.';
 
 /** What a station needs of the list of named tags. */
 export interface TagNames {
-  noteTap(tap: { time: string; reader: string; uid: string }): void;
+  noteTap(tap: { time: string; reader: string; uid: string; tag?: TappedTag | null }): void;
   lookUp(uid: string, authenticated: boolean): TappedTag | null;
 }
 

@@ -43,7 +43,10 @@ describe('the client commands, on a device', function () {
     const tag = device.put();
     const lock = (...flags) => cli('send', '{"op":"lock","readOnly":true}', ...flags);
     assert.match((await lock('--confirm')).stderr, /NOT_ALLOWED/);
-    assert.match((await lock('--allow', 'irreversible')).stderr, /CONFIRM_REQUIRED/);
+    assert.match(
+      (await lock('--allow', 'irreversible')).stderr,
+      /Add --confirm .*--dry-run.*CONFIRM_REQUIRED/,
+    );
     assert.equal(tag.writeCount, 0);
     assert.equal((await lock('--confirm', '--allow', 'irreversible')).status, 0);
     assert.equal(stateOf(tag).ccAccess, '0F');

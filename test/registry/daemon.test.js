@@ -26,6 +26,15 @@ describe("a running daemon's list of named tags", function () {
     await until(() => daemon.log().includes(String.raw`name="Ada/#\u001b[2J\n"`));
     await mqtt.first(`${LIST}/status`, ({ count, revision }) => count === 1 && revision === 1);
     assert.equal((await mqtt.first(`${LIST}/event`)).tag.name, entry.name);
+
+    await mqtt.send(LIST, { op: 'set', uid: UID, requireAuth: true });
+    await lift(mqtt);
+    await place(mqtt);
+    const { taps } = (await mqtt.send(LIST, { op: 'history' })).data;
+    assert.deepEqual(
+      taps.map(({ inactive }) => inactive),
+      [true, undefined, undefined],
+    );
   });
 
   it('keeps every change that it has answered, whenever it is killed', async () => {
@@ -126,6 +135,7 @@ describe("a running daemon's list of named tags", function () {
         [['Guest', false]],
       );
       assert.match((await mqtt.state(`${FOLLOWER}/tags`)).error, /not been heard/);
+      assert.match((await mqtt.send(`${FOLLOWER}/tags`, { op: 'list' })).warnings[0], /not been heard/);
     });
 
     it('hears of a removal just before a stop, and is not set back by a broker that has lost it', async () => {

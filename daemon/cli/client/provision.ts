@@ -109,14 +109,16 @@ function run(ledger: Ledger, options: ProvisionOptions): Promise<void> {
       if (!progress.next() || (news && news.outcome !== 'done')) end.abort();
       else session.supplyTag(chipFor(progress.batch)).catch(() => end.abort());
     };
-    if (session.supplyTag) note('These tags are simulated. A run on a real reader starts their rows again.');
+    if (session.supplyTag)
+      note('These tags are simulated, and none is named. A run on a real reader starts their rows again.');
     draw();
     supplyAfter();
     await runBatch(ledger, reader, {
       clock: systemClock,
       signal: end.signal,
       timeout: options.timeout,
-      sendToList: (command) => session.sendToList(command),
+      // A rehearsal must not put made-up tags in anyone's list.
+      sendToList: async (command) => (session.supplyTag ? {} : session.sendToList(command)),
       report(news) {
         report(news);
         supplyAfter(news);

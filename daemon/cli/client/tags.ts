@@ -52,6 +52,7 @@ function withList<Value>(
     const ask = async (draft: Draft) => {
       const result = await session.sendToList(validateCommand('tags', defined(draft)), { signal });
       if (!result.ok) throw printable(result.error);
+      note(...(result.warnings ?? []));
       return result.data;
     };
     return use(ask as Ask, session, signal);
@@ -61,8 +62,7 @@ function withList<Value>(
 export async function list({ search, ...options }: ListOptions): Promise<void> {
   const tags = await withList(options, (ask) => everyTag(ask, search));
   if (options.json) printJson({ tags, total: tags.length });
-  else if (tags.length === 0)
-    note(search ? 'No tag matches.' : 'The list is empty. Name a tag with: ntag2mqtt tags set --name NAME');
+  else if (tags.length === 0) note(search ? 'No tag matches.' : 'The list is empty.');
   else for (const tag of tags) print(describeEntry(tag));
 }
 
@@ -112,7 +112,16 @@ export async function history({ uid, limit, ...options }: ListOptions): Promise<
   const data = await withList(options, (ask) => ask({ op: 'history', uid, limit }));
   if (options.json) printJson(data);
   else
-    for (const tap of data.taps) print([tap.time, tap.reader, tap.uid, tap.name ?? '(no name)'].join('  '));
+    for (const tap of data.taps)
+      print(
+        [
+          tap.time,
+          tap.reader,
+          tap.uid,
+          tap.name ?? '(no name)',
+          ...(tap.inactive ? ['(not active)'] : []),
+        ].join('  '),
+      );
 }
 
 export async function importTable(
