@@ -1,6 +1,6 @@
 import { redactUrl } from '../client/connection.js';
 import { NtagError } from '../base/errors.js';
-import { findKey } from '../api/keys.js';
+import { findKey, secretWarnings } from '../api/keys.js';
 import { Topics } from '../api/topics.js';
 import { systemClock as clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';
@@ -75,6 +75,7 @@ async function start(
   onStop: OnStop,
 ): Promise<{ bridge: Bridge; brokerUrl: string; webUrl?: string }> {
   const { name, keys, originalityKeys, mqtt, homeAssistant } = config;
+  for (const warning of secretWarnings(keys)) log.warn({}, warning);
   const directory = await DataDirectory.open(config.dataDir, clock, log);
   onStop(() => directory.close());
   const attempts = await AttemptLedger.open(directory.path, log);

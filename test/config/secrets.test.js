@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { secretWarnings } from '#daemon/api/keys.js';
 import { load, refuses } from './support.js';
 
 describe('secrets in the config', () => {
@@ -19,6 +20,13 @@ describe('secrets in the config', () => {
       env,
     });
     assert.deepEqual([keys.get('a').secret, keys.get('b').secret, mqtt.password], ['${A}', '$A{b}', '${B}']);
+  });
+
+  it('draw a warning when they are short enough to guess', async () => {
+    const { keys } = await load(
+      'keys: { a: { secret: hunter2 }, b: { secret: sixteen characters }, c: { password: "11223344" } }',
+    );
+    assert.match(secretWarnings(keys).join('\n'), /^The secret of the key "a" is under 16[^\n]*$/);
   });
 
   it('take a password as phones spell it', async () => {

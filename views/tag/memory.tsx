@@ -31,7 +31,8 @@ async function readDump(send: Send, { reader, uid }: HeldTag) {
 
 export function SaveDump({ tag, unless }: { tag: HeldTag; unless: string | false }) {
   const { run, error } = useAction();
-  const [unread, setUnread] = useState(false);
+  const [incompleteAt, setIncompleteAt] = useState<number>();
+  const unread = incompleteAt === tag.reader.revision;
   const save = async (send: Send) => {
     const dump = await readDump(send, tag);
     const file = new Blob([`${JSON.stringify(dump, null, 2)}\n`], { type: 'application/json' });
@@ -39,7 +40,7 @@ export function SaveDump({ tag, unless }: { tag: HeldTag; unless: string | false
     Object.assign(document.createElement('a'), { href, download: `${tag.uid}.json` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
     // PWD and PACK, two pages, are never in a dump.
-    setUnread(dump.pages.filter((page) => page === null).length > 2);
+    setIncompleteAt(dump.pages.filter((page) => page === null).length > 2 ? tag.reader.revision : undefined);
   };
   return (
     <>
@@ -47,7 +48,10 @@ export function SaveDump({ tag, unless }: { tag: HeldTag; unless: string | false
         Save dump
       </Button>
       <Note tone="problem">{error?.message}</Note>
-      <Note tone="warning">{unread && 'The dump lacks the pages that need the password.'}</Note>
+      <Note tone="warning">
+        {unread &&
+          'The dump lacks the pages that need the password. Unprotect the tag first to save them all.'}
+      </Note>
     </>
   );
 }

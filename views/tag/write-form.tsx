@@ -113,6 +113,9 @@ function RecordFields({ entry, facts, onChange, onRemove }: FieldsProps) {
             {signed &&
               facts.entry?.requireAuth &&
               'A phone cannot authenticate, so untick "Only when authenticated" under Name, or every link is refused. '}
+            {signed &&
+              facts.info?.config?.access === 'readWrite' &&
+              'A phone must be able to read it. Unprotect it, and protect it with "Anyone may still read it". '}
             {signed && !facts.isProtected && 'Protect the tag first: its key signs the link.'}
           </Note>
         </>

@@ -64,11 +64,13 @@ const bridge: FlowNode = {
   credentials: { username: reference('USER'), password: reference('PASSWORD') },
 };
 
-export function demoFlows(examplesFolder: string): FlowNode[] {
+/** Their links to Node-RED itself get the port that it has. */
+export function demoFlows(examplesFolder: string, port: number): FlowNode[] {
   const nodes = readdirSync(examplesFolder)
     .filter((file) => file.endsWith('.json'))
     .sort()
-    .flatMap((file) => JSON.parse(readFileSync(join(examplesFolder, file), 'utf8')) as FlowNode[])
+    .map((file) => readFileSync(join(examplesFolder, file), 'utf8'))
+    .flatMap((text) => JSON.parse(text.replace(/(127\.0\.0\.1|localhost):1880/g, `$1:${port}`)) as FlowNode[])
     .filter(({ type }) => type !== bridge.type)
     .map((node) => (node.bridge ? { ...node, bridge: bridge.id } : node));
   return [...nodes, bridge, tls];

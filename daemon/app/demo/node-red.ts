@@ -52,7 +52,7 @@ export async function startNodeRed(RED: NodeRedApp, userDir: string, port: numbe
     });
     await Promise.all([RED.start(), isFirstStart && once(RED.events, 'flows:started')]);
     await reportBrokenNodes(RED);
-    if (isFirstStart) await furnish(RED);
+    if (isFirstStart) await furnish(RED, Number(new URL(url).port));
   } catch (error) {
     await listening.close();
     throw error;
@@ -61,9 +61,9 @@ export async function startNodeRed(RED: NodeRedApp, userDir: string, port: numbe
 }
 
 /** Deploys the examples and puts the NFC sidebar first, which opens it. From then on both are the user's. */
-async function furnish(RED: NodeRedApp): Promise<void> {
+async function furnish(RED: NodeRedApp, port: number): Promise<void> {
   await RED.runtime.settings.updateUserSettings({ settings: { editor: { sidebar: SIDEBAR_LAYOUT } } });
-  const flows = { flows: demoFlows(join(packageRoot, 'examples')), credentials: undefined as never };
+  const flows = { flows: demoFlows(join(packageRoot, 'examples'), port), credentials: undefined as never };
   await RED.runtime.flows.setFlows({ flows });
 }
 

@@ -1,3 +1,4 @@
+import { secretWarnings } from '../../api/keys.js';
 import { version } from '../../app/version.js';
 import { messageOf } from '../../base/errors.js';
 import { terminalJson, terminalText } from '../../base/text.js';
@@ -28,6 +29,9 @@ export async function runDoctor({ json, tag, timeout = 30_000, ...options }: Doc
     const { NTAG2MQTT_CONFIG, NTAG2MQTT_CONFIG_JSON } = process.env;
     const configFile = options.config ?? (NTAG2MQTT_CONFIG_JSON ? undefined : NTAG2MQTT_CONFIG);
     findings.push(...(await checkSetUp(config, configFile)));
+    findings.push(
+      ...secretWarnings(config.keys).map((text) => ({ check: 'config' as const, ...warning(text) })),
+    );
     if (tag) findings.push(...(await checkTags(config, findings, timeout)));
   } catch (error) {
     findings.push({ check: 'config', ...problem(messageOf(error)) });

@@ -25,7 +25,7 @@ const backend: Backend = {
       'Deploy a flow with an NFC node, or try Import → Examples → ntag2mqtt, which needs no hardware.',
     noKey:
       'There is no key yet. Edit the bridge of any NFC node, add a secret under "Keys", choose it under ' +
-      '"Try on a tap", and deploy. A daemon elsewhere takes "keys" and "autoKey" in its config.',
+      '"Try on a tap", and deploy. The demo, or a daemon elsewhere, takes "keys" and "autoKey" in a file given with --config.',
     noAutoKey:
       'This reader tries no key, so no tap is authenticated. Choose the key under "Try on a tap" in the bridge, ' +
       'or as "autoKey" in the config of a daemon elsewhere.',
