@@ -26,14 +26,12 @@ function Shelf({ simulator, labelled }: { simulator: Simulator; labelled: boolea
   const { run, error } = useAction();
   const [seen, setSeen] = useState<string>();
   const { tags } = simulator.status;
-  const [lastMoved, setLastMoved] = useState<string>();
-  const inHand = tags.find(({ placed }) => placed) ?? tags.find(({ uid }) => uid === lastMoved);
+  const inHand = tags.find(({ placed }) => placed);
 
   const move = async (send: Send, tag: ShelfTag, keepOthers: boolean) => {
     const { uid } = tag;
     const placed = isPlaced(tag);
     setSeen(undefined);
-    setLastMoved(uid);
     if (!placed && !keepOthers) await send(simulator, { op: 'lift' });
     await send(simulator, { op: placed ? 'lift' : 'place', uid });
   };
@@ -46,9 +44,13 @@ function Shelf({ simulator, labelled }: { simulator: Simulator; labelled: boolea
     setSeen('The clone has the same UID and content, but none of the keys.');
   };
   const wave = async (send: Send) => {
-    const { url, records } = (await send(simulator, { op: 'wave', uid: inHand?.uid, clone: inHand?.clone }))
-      .data;
-    setSeen(url ? `The phone opens ${url}` : `The phone finds ${records ? 'no link' : 'nothing to read'}.`);
+    const { uid, url, records } = (
+      await send(simulator, { op: 'wave', uid: inHand?.uid, clone: inHand?.clone })
+    ).data;
+    const found = url
+      ? `The phone opens ${url}`
+      : `The phone finds ${records ? 'no link' : 'nothing to read'}.`;
+    setSeen(inHand ? found : `No tag is placed, so it visits ${uid} at the field detector. ${found}`);
   };
   return (
     <>

@@ -64,9 +64,10 @@ describe('the package', function () {
   });
 
   it('depends on exactly the packages that it loads', () => {
-    const code = packed.files.filter((file) => /^dist.*\.(js|ts)$/.test(file));
+    // The compiled validators are whole in themselves, and name ajv only in a text.
+    const code = packed.files.filter((file) => /^dist.*(?<!validators)\.(js|ts)$/.test(file));
     const imports =
-      /(?:^(?:import|export|\}).*\bfrom |^import |\bimport\(|\brequire\()["']((?:@[\w-]+\/)?\w[\w:-]*)/gm;
+      /(?:^(?:import|export|\}).*\bfrom |^import |\bimport\(|\b(?:require|createRequire\(.*\))\()["']((?:@[\w-]+\/)?\w[\w:-]*)/gm;
     const loaded = code.flatMap((file) => [...readFileSync(join(copy, file), 'utf8').matchAll(imports)]);
     const names = new Set(loaded.map(([, name]) => name).filter((name) => !isBuiltin(name)));
     const optional = Object.keys({ ...manifest.optionalDependencies, ...manifest.peerDependencies });

@@ -115,7 +115,7 @@ describe('ntag2mqtt provision', function () {
     const { device, daemon } = await startBridgedDevice(own);
     const { uidHex } = device.put(newTag(1));
     const naming = ['--name', '{{owner}} key', '--groups', 'staff', '--value', '{"text":"{{text}}"}'];
-    assert.match((await provision(...naming, '--reader', 'sim:')).stderr, /needs a running daemon/);
+    assert.match((await provision(...naming, '--reader', 'sim:')).stderr, /none is named/);
     assert.equal((await provision(...naming, '--broker', daemon.brokerUrl)).status, 0);
     const { stdout } = await runCli(['send', '{"op":"list"}', '--broker', daemon.brokerUrl]);
     const [{ uid, name, groups, value }] = JSON.parse(stdout).data.tags;
