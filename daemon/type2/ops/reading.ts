@@ -127,7 +127,7 @@ export const verify: Op<'verify'> = {
 /** A protected counter is a small part of `info` and `dump`, and not worth a limited attempt with an untried password. */
 async function openCounter(context: OpContext): Promise<void> {
   const { session, dryRun } = context;
-  const config = await session.config();
+  const config = session.auth.isHeldBack ? await session.config() : undefined;
   if (!config?.counter || !config.counterProtected) return;
   if (!dryRun) await session.auth.release({ ifKnown: true });
   if (!session.auth.isHeldBack) return;
