@@ -38,7 +38,8 @@ function editDistance(a: string, b: string, most: number): number {
   if (most === 0) return Infinity;
   let same = 0;
   while (a[same] === b[same]) same++;
-  const after = (inA: number, inB: number) => editDistance(a.slice(same + inA), b.slice(same + inB), most - 1);
+  const after = (inA: number, inB: number) =>
+    editDistance(a.slice(same + inA), b.slice(same + inB), most - 1);
   const isSwap = a[same] === b[same + 1] && a[same + 1] === b[same];
   return 1 + Math.min(after(1, 0), after(0, 1), after(1, 1), isSwap ? after(2, 2) : Infinity);
 }

@@ -36,7 +36,11 @@ describe('validating a command', () => {
     [{ op: 'read', id: 2 ** 60 }, 'id', /must be text. Put it in quotes/],
     [{ op: 'read', uid: 11223344 }, 'uid', /Put it in quotes/],
     [{ op: 'auth', password: 11223344 }, 'password', /Put it in quotes/],
-    [{ op: 'write', records: [{ type: 'wifi', ssid: 'a', password: 1234 }] }, 'records[0].password', /in quotes/],
+    [
+      { op: 'write', records: [{ type: 'wifi', ssid: 'a', password: 1234 }] },
+      'records[0].password',
+      /in quotes/,
+    ],
     [{ op: 'read', timeout: '' }, 'timeout', /must be a number/],
     [{ op: 'read', timeout: '5,000' }, 'timeout', /must be a number/],
     [{ op: 'read', timeout: '-1' }, 'timeout', /from 0 to/],
@@ -65,13 +69,22 @@ describe('validating a command', () => {
   }
 
   it('takes numbers in quotes, and numbers for text, as templates give them', () => {
-    const write = (id, timeout, text) => ({ op: 'sequence', id, timeout, steps: [{ op: 'write', records: [{ type: 'text', text }] }] });
+    const write = (id, timeout, text) => ({
+      op: 'sequence',
+      id,
+      timeout,
+      steps: [{ op: 'write', records: [{ type: 'text', text }] }],
+    });
     const given = write(42, '5000', 21.5);
     assert.deepEqual(validateCommand('reader', given), write('42', 5000, '21.5'));
     assert.deepEqual(given, write(42, '5000', 21.5));
     assert.deepEqual(parseCommand('reader', '{"op":"lock","pages":["4",5]}').pages, [4, 5]);
     const set = { op: 'set', uid: '04E14112', value: 7 };
-    assert.deepEqual(validateCommand('tags', { ...set, name: 101, groups: [3] }), { ...set, name: '101', groups: ['3'] });
+    assert.deepEqual(validateCommand('tags', { ...set, name: 101, groups: [3] }), {
+      ...set,
+      name: '101',
+      groups: ['3'],
+    });
     assert.deepEqual(validateRecords([{ type: 'wifi', ssid: 2024 }]), [{ type: 'wifi', ssid: '2024' }]);
   });
 

@@ -14,7 +14,8 @@ describe('reading a file', () => {
   it('takes the limit and not a byte more, and names what is wrong', async () => {
     const { path: folder } = await own(scratchFolder());
     const path = join(folder, 'a');
-    const refuses = (path, message) => assert.throws(() => readFileUpTo(path, KIB), { code: 'BAD_REQUEST', message });
+    const refuses = (path, message) =>
+      assert.throws(() => readFileUpTo(path, KIB), { code: 'BAD_REQUEST', message });
     refuses(path, /^Cannot read .*a: there is no such file/);
     refuses(folder, /it is not a file/);
     writeFileSync(path, 'x'.repeat(KIB));

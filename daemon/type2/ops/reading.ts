@@ -34,6 +34,7 @@ export const info: Op<'info'> = {
     const { session, trustedKeys } = context;
     const { chip, version } = session;
     const size = await session.size();
+    await session.config();
     await openCounter(context);
     await session.loadMessage(STATIC_LOCK_PAGE);
     await loadIfReadable(session, (image) => image.page(CC_PAGE));
