@@ -111,6 +111,7 @@ describe('a command that comes again', () => {
       const remote = await using(connectTo(far.url));
       await remote.state(READER);
       await place(mqtt, { records });
+      await remote.first(`${READER}/scan`);
       const erases = () => mqtt.on(`${READER}/result`).filter(({ op }) => op === 'erase');
       await remote.publish(`${READER}/command`, { op: 'erase' }, { retain: true });
       await until(() => erases().length === 1);
@@ -119,13 +120,14 @@ describe('a command that comes again', () => {
       line.drop();
       await lift(mqtt);
       await place(mqtt, { uid: OTHER, chip: 'NTAG213', records });
+      await until(() => mqtt.on(`${READER}/scan`).length === 2);
       line.mend();
       line.drop();
       await until(() => erases().length >= 2);
       for (const { error } of erases()) assert.match(error.message, /retained command is not run/);
       assert.deepEqual(await read(mqtt), records);
       await remote.first(`${READER}/event`, ({ uid }) => uid === OTHER);
-      assert.deepEqual([mqtt.on(`${READER}/scan`).length, remote.on(`${READER}/scan`).length], [2, 1]);
+      assert.equal(remote.on(`${READER}/scan`).length, 1);
 
       await mqtt.publish(`${READER}/command`, '', { retain: true });
       await mqtt.publish(`${READER}/command`, { op: 'erase' });
