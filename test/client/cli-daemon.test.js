@@ -138,7 +138,15 @@ describe('the client commands, on a daemon', function () {
       [unsure.status, placed.status, JSON.parse(asleep.stdout).data],
       [2, 0, { sleeping: true }],
     );
-    assert.match(unsure.stderr, /hall\/desk, hall\/main/);
+    assert.match(unsure.stderr, /hall\/desk, hall\/main.* Use --bridge and --reader\./);
     assert.match((await cli('read', '--bridge', 'hall', '--reader', 'desk')).stdout, new RegExp(UID));
+  });
+
+  it('asks whose list is meant, where there are several bridges', async () => {
+    const { daemon } = await startHall(own);
+    await startHall(own, { name: 'shed', mqtt: { url: daemon.brokerUrl } });
+    const { status, stderr } = await runCli(['tags', 'list', '--broker', daemon.brokerUrl]);
+    assert.equal(status, 2);
+    assert.match(stderr, /several bridges: hall, shed\. Name one\. Use --bridge\.$/m);
   });
 });

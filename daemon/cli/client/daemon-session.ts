@@ -47,7 +47,7 @@ export class DaemonSession {
     command: Sent,
     options?: SendOptions,
   ): Promise<TagsResultOf<Sent>> {
-    this.#listBridge ??= await this.#discover(() => this.#chooseList());
+    this.#listBridge ??= await this.#discover('--bridge', () => this.#chooseList());
     return this.#client.sendToList(this.#listBridge, command, options);
   }
 
@@ -67,12 +67,13 @@ export class DaemonSession {
   }
 
   #find(kind: DeviceKind): Promise<DeviceAddress> {
-    return this.#discover(() =>
+    return this.#discover('--bridge and --reader', () =>
       this.#client.directory.find(kind, { bridge: this.#wantedBridge(), name: this.options.reader }),
     );
   }
 
-  async #discover<Found>(choose: () => Found): Promise<Found> {
+  /** `flags` are those that settle a choice between several. */
+  async #discover<Found>(flags: string, choose: () => Found): Promise<Found> {
     await this.#client.ready();
     const deadline = systemClock.elapsed() + DISCOVERY_MS;
     for (;;) {
@@ -81,8 +82,7 @@ export class DaemonSession {
       try {
         return choose();
       } catch (error) {
-        if (hasCode(error, 'BAD_REQUEST'))
-          throw new NtagError(error.code, `${error.message} Use --bridge and --reader.`);
+        if (hasCode(error, 'BAD_REQUEST')) throw new NtagError(error.code, `${error.message} Use ${flags}.`);
         if (systemClock.elapsed() > deadline) throw this.#unknownBridge() ?? error;
       }
     }
