@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Diagnosis as Findings } from '../daemon/api/diagnosis.js';
+import type { Diagnosis as Findings } from '../daemon/api/results.js';
 import { type Send, WAIT_FOR_TAG_MS } from './backend.js';
 import { useAction } from './hooks.js';
 import { CopyButton, Form, Hint, Note } from './parts.js';

@@ -1,6 +1,6 @@
 // The overview as the views use it: every device knows where to send its commands, and what to call itself.
 import type { TagsStatus } from '../daemon/api/tags.js';
-import type { Arrival, BridgeView, Connection, Overview, Tap, Target } from '../daemon/panel/protocol.js';
+import type { Arrival, BridgeView, ConnectionView, Overview, Tap, Target } from '../daemon/panel/protocol.js';
 
 export interface Bridge extends Target, Omit<BridgeView, 'name' | 'list'> {
   key: string;
@@ -15,9 +15,9 @@ export interface TagList extends Target {
 }
 
 type Located<Device> = Device & { connection: string; key: string; label: string; owner: Bridge };
-export type Reader = Located<Connection['readers'][number]>;
-export type Detector = Located<Connection['detectors'][number]>;
-export type Simulator = Located<Connection['simulators'][number]>;
+export type Reader = Located<ConnectionView['readers'][number]>;
+export type Detector = Located<ConnectionView['detectors'][number]>;
+export type Simulator = Located<ConnectionView['simulators'][number]>;
 
 export interface Site {
   bridges: Bridge[];
@@ -33,7 +33,9 @@ export function siteOf({ connections }: Overview): Site {
   const owned = connections.flatMap((connection) =>
     connection.bridges.map((view) => ({ connection, owner: bridgeOf(connection, view, names) })),
   );
-  const locate = <Device extends { bridge: string; name: string }>(pick: (from: Connection) => Device[]) =>
+  const locate = <Device extends { bridge: string; name: string }>(
+    pick: (from: ConnectionView) => Device[],
+  ) =>
     owned.flatMap(({ connection, owner }) =>
       pick(connection)
         .filter(({ bridge }) => bridge === owner.bridge)
@@ -57,7 +59,7 @@ export function siteOf({ connections }: Overview): Site {
   };
 }
 
-function bridgeOf({ id, label, bridges, taps }: Connection, view: BridgeView, names: string[]): Bridge {
+function bridgeOf({ id, label, bridges, taps }: ConnectionView, view: BridgeView, names: string[]): Bridge {
   const { name, online, status } = view;
   const keeper =
     bridges.find((other) => other.online && other.list && other.name === view.list?.from) ?? view;

@@ -1,6 +1,5 @@
 import Type, { type Static } from 'typebox';
 import { ERROR_CODES, type ErrorInfo } from '../base/errors.js';
-import { Diagnosis } from './diagnosis.js';
 import { NdefRecord } from './records.js';
 import { Flag, Nullable } from './schema.js';
 import { ChipName, Dump, NotOnNtag424, Originality, TagConfig, TagInfo } from './tag.js';
@@ -26,6 +25,21 @@ export const Result = Type.Object({
   repeated: Flag('This id was seen before; this is its first result again.'),
 });
 export type Result = Static<typeof Result>;
+
+/** What `diagnose` and `doctor --tag` found. It holds no tag content and no secret, so it is safe to paste. */
+export const Diagnosis = Type.Object({
+  passed: Type.Boolean({ description: 'No check failed.' }),
+  checks: Type.Array(Type.Object({ name: Type.String(), ok: Type.Boolean(), detail: Type.String() }), {
+    description: 'What was tried, in order.',
+  }),
+  model: Type.Optional(Type.String({ description: 'What the reader says it is.' })),
+  workarounds: Type.Optional(
+    Type.Array(Type.String(), {
+      description: 'What this reader does differently, and how the driver copes.',
+    }),
+  ),
+});
+export type Diagnosis = Static<typeof Diagnosis>;
 
 /** The `data` of any op that writes, under `dryRun`. */
 export const DryRun = Type.Object({

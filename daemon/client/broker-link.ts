@@ -4,7 +4,7 @@ import { systemClock } from '../base/clock.js';
 import { NtagError } from '../base/errors.js';
 import { closeConnection, connectToBroker, explainBrokerError, redactUrl } from './connection.js';
 import { DeniedTopics } from './denied-topics.js';
-import { type Outcome, SendQueue } from './send-queue.js';
+import { type BrokerVerdict, SendQueue } from './send-queue.js';
 import type { ClientOptions } from './types.js';
 
 const RETRY_MS = 1000;
@@ -29,7 +29,7 @@ export class BrokerLink {
   #mqtt: MqttClient;
   /** Undefined while there is no connection. */
   #queue: SendQueue | undefined;
-  readonly #subscriptions = new Map<string, Promise<Outcome>>();
+  readonly #subscriptions = new Map<string, Promise<BrokerVerdict>>();
   #retry: NodeJS.Timeout | undefined;
   #closed = false;
 
@@ -63,9 +63,9 @@ export class BrokerLink {
   async subscribe(filter: string, { queued = false } = {}): Promise<boolean> {
     // A broker keeps only QoS 1 for a client that is away, and old statuses and results are of no use.
     const qos = this.options.persistent && !queued ? 0 : 1;
-    const outcome = this.#subscriptions.get(filter) ?? this.checkOpen().subscribe(filter, { qos });
-    this.#subscriptions.set(filter, outcome);
-    return answered(await outcome);
+    const verdict = this.#subscriptions.get(filter) ?? this.checkOpen().subscribe(filter, { qos });
+    this.#subscriptions.set(filter, verdict);
+    return answered(await verdict);
   }
 
   /** Rejects if the connection is lost first. */
@@ -139,9 +139,9 @@ export class BrokerLink {
   }
 }
 
-function answered(outcome: Outcome): boolean {
-  if (outcome === 'lost') throw offline('The broker is gone. The command was not sent.');
-  return outcome === 'accepted';
+function answered(verdict: BrokerVerdict): boolean {
+  if (verdict === 'lost') throw offline('The broker is gone. The command was not sent.');
+  return verdict === 'accepted';
 }
 
 export function notAllowed(what: string): NtagError {

@@ -7,14 +7,14 @@ const NO_SUCH_FILTER = 'ntag2mqtt/none';
 const HUNG_UP = 'It closes the connection on this topic, or on a message of this size.';
 
 /** `lost`: the connection ended first, so the packet may or may not have arrived. */
-export type Outcome = 'accepted' | 'refused' | 'lost';
+export type BrokerVerdict = 'accepted' | 'refused' | 'lost';
 
 type Answered = (error?: Error | null) => void;
 
 interface Packet {
   use: TopicUse | undefined;
   send(answered: Answered): void;
-  settle(outcome: Outcome): void;
+  settle(verdict: BrokerVerdict): void;
 }
 
 /**
@@ -46,7 +46,7 @@ export class SendQueue {
     topic: string,
     payload: string,
     { canShorten, ...options }: IClientPublishOptions & Pick<TopicUse, 'canShorten'> = {},
-  ): Promise<Outcome> {
+  ): Promise<BrokerVerdict> {
     return this.#add(
       { access: 'write', topic, bytes: Buffer.byteLength(payload), canShorten },
       (answered) => {
@@ -57,18 +57,18 @@ export class SendQueue {
     );
   }
 
-  subscribe(filter: string, options: IClientSubscribeOptions = { qos: 1 }): Promise<Outcome> {
+  subscribe(filter: string, options: IClientSubscribeOptions = { qos: 1 }): Promise<BrokerVerdict> {
     return this.#add({ access: 'read', topic: filter, bytes: 0 }, (answered) =>
       this.client.subscribe(filter, options, answered),
     );
   }
 
   /** Without a filter it is only a round trip: by its end the broker has dealt with all before it. */
-  unsubscribe(filter = NO_SUCH_FILTER): Promise<Outcome> {
+  unsubscribe(filter = NO_SUCH_FILTER): Promise<BrokerVerdict> {
     return this.#add(undefined, (answered) => this.client.unsubscribe(filter, answered));
   }
 
-  #add(use: TopicUse | undefined, send: Packet['send']): Promise<Outcome> {
+  #add(use: TopicUse | undefined, send: Packet['send']): Promise<BrokerVerdict> {
     if (this.#ended) return Promise.resolve('lost');
     if (use && this.denied.isDenied(use)) return Promise.resolve('refused');
     return new Promise((settle) => {

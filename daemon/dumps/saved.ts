@@ -96,14 +96,14 @@ export function ultralightCounters(counters: readonly number[]): string[] {
   return counters.slice(0, 2).flatMap((count, index) => (count > 0 ? [`counter ${index}`] : []));
 }
 
-export interface Line {
+export interface NumberedLine {
   /** From 1, as an editor counts. */
   number: number;
   text: string;
 }
 
 /** The lines that say something: trimmed, and without blank ones and `#` comments. */
-export function meaningfulLines(text: string): Line[] {
+export function meaningfulLines(text: string): NumberedLine[] {
   return text
     .split('\n')
     .map((line, index) => ({ number: index + 1, text: (line.split('#', 1)[0] ?? '').trim() }))

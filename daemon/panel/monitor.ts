@@ -5,7 +5,7 @@ import type { Result } from '../api/results.js';
 import type { DeviceAddress } from '../api/topics.js';
 import type { Client } from '../client/client.js';
 import type { BridgeEntry } from '../client/directory.js';
-import type { Connection, Tap } from './protocol.js';
+import type { ConnectionView, Tap } from './protocol.js';
 
 const TAPS_KEPT = 20;
 
@@ -44,7 +44,7 @@ export class Monitor {
     this.changed();
   }
 
-  describe(isShown: (bridge: BridgeEntry) => boolean): Connection {
+  describe(isShown: (bridge: BridgeEntry) => boolean): ConnectionView {
     const { id, label, client, problem } = this.source;
     const directory = client?.directory;
     const bridges = directory?.bridges().filter(isShown) ?? [];

@@ -20,7 +20,7 @@ export interface BridgeView extends BridgeEntry {
 }
 
 /** One connection to a broker, with what it sees and no earlier connection does. */
-export interface Connection {
+export interface ConnectionView {
   id: string;
   label: string;
   connected: boolean;
@@ -36,7 +36,7 @@ export interface Connection {
 export interface Overview {
   /** Differs after each change. */
   version: string;
-  connections: Connection[];
+  connections: ConnectionView[];
 }
 
 /** A reader, a simulator or, without `name`, a bridge's list. The op tells which. */

@@ -4,7 +4,7 @@ import { CsvError, parse } from 'csv-parse/sync';
 export const DELIMITERS = [',', ';', '\t', '|'];
 
 /** A line of a CSV file or a row of a sheet, with something in it. */
-export interface Line {
+export interface TableLine {
   /** From 1, as an editor or a spreadsheet counts. */
   number: number;
   /** As they were saved: a cell that stood in quotes keeps its spaces. */
@@ -37,8 +37,8 @@ export class Csv {
   }
 
   /** The first `count` lines that are not empty. */
-  split(delimiter: string, count = Infinity): Line[] {
-    const lines: Line[] = [];
+  split(delimiter: string, count = Infinity): TableLine[] {
+    const lines: TableLine[] = [];
     const enough = new Error();
     let linesRead = 0;
     const onRecord = ({ record, raw }: { record: string[]; raw: string }, context: { lines: number }) => {
@@ -69,7 +69,7 @@ export class Csv {
 }
 
 /** Without the empty cells at its end. Undefined if there are no others. */
-export function lineOf(number: number, cells: string[]): Line | undefined {
+export function lineOf(number: number, cells: string[]): TableLine | undefined {
   const length = cells.findLastIndex((cell) => cleanCell(cell) !== '') + 1;
   return length > 0 ? { number, cells: cells.slice(0, length) } : undefined;
 }

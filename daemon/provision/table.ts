@@ -1,7 +1,7 @@
 // Rows of named cells, from a CSV file, a sheet or a list of objects.
 import { hasCode, NtagError } from '../base/errors.js';
 import { didYouMean } from '../base/suggest.js';
-import { cleanCell, Csv, DELIMITERS, type Line, unwrapped } from './csv.js';
+import { cleanCell, Csv, DELIMITERS, type TableLine, unwrapped } from './csv.js';
 
 export interface Row {
   /** Where a person finds it, such as "line 7". */
@@ -18,7 +18,7 @@ export interface Table {
 }
 
 /** The text of a CSV file, the rows of a sheet, or a table whose columns are known. */
-export type TableSource = string | Line[] | Table;
+export type TableSource = string | TableLine[] | Table;
 
 /** What the export of a batch has before the batch's own columns. */
 export const EXPORT_COLUMNS = ['row', 'uid', 'time', 'originality', 'outcome', 'chip'];
@@ -134,7 +134,7 @@ export function badTable(message: string, details?: Record<string, unknown>): Nt
   return new NtagError('BAD_REQUEST', message, details);
 }
 
-function readingsOf(source: string | Line[]): { sample: Line[]; whole: () => Line[] }[] {
+function readingsOf(source: string | TableLine[]): { sample: TableLine[]; whole: () => TableLine[] }[] {
   if (typeof source !== 'string') return [{ sample: source.slice(0, SAMPLE_LINES), whole: () => source }];
   const csv = new Csv(source);
   return DELIMITERS.map((delimiter) => ({
@@ -147,7 +147,7 @@ function rowOf(place: string, cells: string[]): Row {
   return { place, cells: cells.map(cleanCell), verbatim: cells.map(unwrapped) };
 }
 
-function checkShape(header: Line, body: Line[]): void {
+function checkShape(header: TableLine, body: TableLine[]): void {
   const misfit = body.find(({ cells }) => cells.length > header.cells.length);
   if (misfit) {
     throw badTable(
@@ -160,12 +160,12 @@ function checkShape(header: Line, body: Line[]): void {
     throw badTable(`A quote after line ${last.number - 1} is never closed. Close it, or write it as "".`);
 }
 
-function lacking({ cells }: Line, wanted: string[]): string[] {
+function lacking({ cells }: TableLine, wanted: string[]): string[] {
   const present = new Set(cells.map((cell) => columnKey(cleanCell(cell))));
   return wanted.filter((name) => !present.has(columnKey(name)));
 }
 
-function noHeader(lines: Line[], choices: string[][]): string {
+function noHeader(lines: TableLine[], choices: string[][]): string {
   const [wanted = []] = choices;
   const [likeliest] = lines.toSorted(
     (a, b) =>

@@ -6,7 +6,7 @@ import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { readSheet, SheetNotFoundError } from 'read-excel-file/universal';
 import { NtagError } from '../base/errors.js';
 import { MIB } from '../base/read-file.js';
-import { type Line, lineOf } from './csv.js';
+import { type TableLine, lineOf } from './csv.js';
 import { badTable } from './table.js';
 
 const MAX_UNPACKED_MEBIBYTES = 48;
@@ -25,7 +25,7 @@ const CELL =
 export async function readWorkbook(
   bytes: Uint8Array,
   sheet?: string,
-): Promise<{ source: Line[]; notes: string[] }> {
+): Promise<{ source: TableLine[]; notes: string[] }> {
   try {
     const { workbook, reformatted } = repack(unpack(bytes));
     const rows = await readSheet(workbook, sheet ?? 1, { trim: false });

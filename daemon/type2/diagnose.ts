@@ -1,6 +1,6 @@
 // Tries on one tag what the driver relies on. It writes nothing and sends no password, and its report holds
 // no UID, content, counter or signature.
-import type { Diagnosis } from '../api/diagnosis.js';
+import type { Diagnosis } from '../api/results.js';
 import { sameBytes, toHex } from '../base/bytes.js';
 import { PAGE_SIZE } from '../ntag/chips.js';
 import { READ_BYTES } from '../readers/iso14443.js';

@@ -1,5 +1,5 @@
 // An NTAG 424 DNA from its arrival until it leaves.
-import type { Diagnosis } from '../api/diagnosis.js';
+import type { Diagnosis } from '../api/results.js';
 import type { Originality } from '../api/tag.js';
 import { normalHex } from '../base/bytes.js';
 import { hasCode } from '../base/errors.js';

@@ -1,6 +1,6 @@
 // Tries on an NTAG 424 what the driver relies on. It writes nothing, tries no key and steps no counter, and its
 // report holds no UID, content or signature.
-import type { Diagnosis } from '../api/diagnosis.js';
+import type { Diagnosis } from '../api/results.js';
 import { toHex } from '../base/bytes.js';
 import { hasCode, messageOf, NtagError } from '../base/errors.js';
 import type { Card, Reader, ReaderInfo } from '../readers/reader.js';

@@ -6,7 +6,7 @@ import type { Backend } from '../backend.js';
 import { Input, Note } from '../parts.js';
 import { Views } from '../views.js';
 
-interface Session {
+interface Login {
   admitted: boolean;
   /** By the password, and so able to log out. */
   loggedIn: boolean;
@@ -42,11 +42,11 @@ const backend: Backend = {
 };
 
 function Page() {
-  const [session, setSession] = useState<Session>();
+  const [session, setSession] = useState<Login>();
   useEffect(() => {
     onLoggedOut = () => setSession({ admitted: false, loggedIn: false });
     // If this fails, the views say why and keep trying.
-    ask<Session>('session').then(setSession, () => setSession({ admitted: true, loggedIn: false }));
+    ask<Login>('session').then(setSession, () => setSession({ admitted: true, loggedIn: false }));
   }, []);
   const logOut = () => void ask('logout', {}).then(onLoggedOut, () => undefined);
   return (

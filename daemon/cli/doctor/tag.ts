@@ -1,5 +1,5 @@
 // `doctor --tag`: waits for a tag on a reader, and has the driver try what it relies on.
-import type { Diagnosis } from '../../api/diagnosis.js';
+import type { Diagnosis } from '../../api/results.js';
 import { messageOf } from '../../base/errors.js';
 import type { Config, ReaderSettings } from '../../config/settings.js';
 import { DeviceSession } from '../client/device-session.js';

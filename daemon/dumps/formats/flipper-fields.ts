@@ -1,11 +1,11 @@
-import { badDump, meaningfulLines, type Line } from '../saved.js';
+import { badDump, meaningfulLines, type NumberedLine } from '../saved.js';
 
 const MAX_NUMBER = 0xffffff;
 const MAX_NAME = 64;
 
 /** The `Key: value` lines of a Flipper file. Errors give the line's number, never its value. */
 export class FlipperFields {
-  private readonly lines = new Map<string, Line>();
+  private readonly lines = new Map<string, NumberedLine>();
   readonly lastPage: number | undefined;
 
   constructor(text: string) {

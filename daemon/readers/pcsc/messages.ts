@@ -8,7 +8,7 @@ export type Request =
   | { op: 'ping' };
 
 /** There are no bytes if the card was lost. `error` is then the service's own text, with its code. */
-export interface Outcome {
+export interface CardReply {
   bytes?: Uint8Array;
   error?: string;
 }
@@ -21,5 +21,5 @@ export type Report =
   | { type: 'others'; names: string[] }
   | { type: 'reader'; name: string; atr?: Uint8Array }
   /** Answers the requests in order. */
-  | ({ type: 'done' } & Outcome)
+  | ({ type: 'done' } & CardReply)
   | { type: 'failed'; cause: 'library' | 'service' | 'unplugged'; detail: string };

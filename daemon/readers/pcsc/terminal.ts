@@ -4,7 +4,7 @@ import type { Clock } from '../../base/clock.js';
 import type { Trace } from '../trace.js';
 import { Waiter } from '../waiter.js';
 import { traceApdu } from './apdus.js';
-import type { Outcome, Report, Request } from './messages.js';
+import type { CardReply, Report, Request } from './messages.js';
 import {
   findMissingPart,
   LIBRARY_NOT_BUILT,
@@ -38,7 +38,7 @@ export class Terminal extends Waiter {
   /** The status word or the service's error, for the last APDU that failed. */
   lastError: string | undefined;
   readonly #reported = new Set<Report['type']>();
-  readonly #answers: Outcome[] = [];
+  readonly #answers: CardReply[] = [];
   #others: string[] = [];
   #child: ChildProcess | undefined;
   #exited = Promise.resolve();
@@ -96,7 +96,7 @@ export class Terminal extends Waiter {
   }
 
   /** In turn, because closing may cut in on the owner's call. */
-  protected ask(request: Request): Promise<Outcome> {
+  protected ask(request: Request): Promise<CardReply> {
     const answer = this.#turn.then(async () => {
       if (this.failure) throw this.failure;
       this.#child?.send(request);

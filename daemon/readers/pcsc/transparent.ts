@@ -23,7 +23,7 @@ const REFUSED_READ = Uint8Array.of(TAG_COMMAND.read, 0xff);
 /** One lost NAK may be the radio's fault. */
 const NAK_TRIALS = 2;
 
-interface Outcome {
+interface SessionAnswer {
   /** From the status object if there is one: the APDU itself ends in 90 00 even when nothing answers. */
   status: string;
   objects: Map<number, Uint8Array>;
@@ -132,13 +132,13 @@ export class Transparent implements Dialect {
     return outcome ? tagAnswer(outcome) : { kind: 'silence', reason: this.terminal.lastError };
   }
 
-  #transceive(command: Uint8Array): Promise<Outcome | undefined> {
+  #transceive(command: Uint8Array): Promise<SessionAnswer | undefined> {
     const objects = [...(this.#takesTimer ? TIMER : []), ...encodeObject(OBJECT.transceive, command)];
     return this.#perform(PSEUDO_APDU.transparentExchange, objects);
   }
 
   /** Undefined if the card was lost. */
-  async #perform(header: number[], objects: number[]): Promise<Outcome | undefined> {
+  async #perform(header: number[], objects: number[]): Promise<SessionAnswer | undefined> {
     const response = await this.terminal.transmit([...header, objects.length, ...objects]);
     if (!response) return undefined;
     const found = (response.ok ? decodeObjects(response.data) : undefined) ?? new Map<number, Uint8Array>();
@@ -147,7 +147,7 @@ export class Transparent implements Dialect {
   }
 }
 
-function tagAnswer({ status, objects }: Outcome): TagAnswer {
+function tagAnswer({ status, objects }: SessionAnswer): TagAnswer {
   const errors = objects.get(OBJECT.reception)?.[0] ?? 0;
   const reason = `PC/SC status ${status || 'missing'}${errors ? `, reception error ${toHex([errors])}` : ''}`;
   if (status === STATUS.noAnswer) return { kind: 'silence', reason: `${reason}, no answer from the tag` };

@@ -1,7 +1,7 @@
 import { concatBytes } from '../../base/bytes.js';
 import type { SimField } from '../radio/field.js';
 import type { Pn532Quirks } from './quirks.js';
-import { outcome, Pn532Radio, STATUS } from './radio.js';
+import { withStatus, Pn532Radio, STATUS } from './radio.js';
 import { POLL_MS, type Search } from './search.js';
 import { describeTarget, Targets } from './targets.js';
 
@@ -101,19 +101,19 @@ export class Pn532Firmware {
       case POWER_DOWN:
         this.poweringDown = true;
         this.field.switch(false);
-        return outcome(STATUS.ok);
+        return withStatus(STATUS.ok);
       case RF_CONFIGURATION:
         return this.#configureRadio(first, rest) ? [] : undefined;
       case IN_DATA_EXCHANGE:
         return this.targets.exchange(first, rest);
       case IN_DESELECT:
-        return outcome(this.targets.deselect(first));
+        return withStatus(this.targets.deselect(first));
       case IN_LIST_PASSIVE_TARGET:
         return this.#listPassiveTargets(first, rest);
       case IN_RELEASE:
-        return outcome(this.targets.release(first));
+        return withStatus(this.targets.release(first));
       case IN_SELECT:
-        return outcome(this.targets.select(first));
+        return withStatus(this.targets.select(first));
       case IN_AUTO_POLL:
         return this.#autoPoll(first, rest);
       default:

@@ -32,8 +32,9 @@ const MIFARE_AUTH = [0x60, 0x61];
 const MAX_ANSWER = MAX_FRAME_DATA - 3;
 
 /** A status byte, then any data. */
-export type Outcome = Uint8Array;
-export const outcome = (status: number, data: ArrayLike<number> = []): Outcome => concatBytes([status], data);
+export type ExchangeResult = Uint8Array;
+export const withStatus = (status: number, data: ArrayLike<number> = []): ExchangeResult =>
+  concatBytes([status], data);
 
 /** The PN532's contactless unit: its registers, and the two ways of passing a command to a tag. */
 export class Pn532Radio extends Initiator {
@@ -71,26 +72,26 @@ export class Pn532Radio extends Initiator {
   }
 
   /** InCommunicateThru: the bytes go out as the registers say. */
-  communicate(bytes: Uint8Array): Outcome {
-    if (this.quirks.noFastRead && bytes[0] === FAST_READ) return outcome(STATUS.framingError);
+  communicate(bytes: Uint8Array): ExchangeResult {
+    if (this.quirks.noFastRead && bytes[0] === FAST_READ) return withStatus(STATUS.framingError);
     const lastBits = this.#register(BIT_FRAMING) & LAST_BITS;
     const addsCrc = this.#register(TX_MODE) & CRC_ENABLED;
     return this.#receive(this.#transceive(addsCrc ? withCrc(bytes) : { bytes, lastBits }));
   }
 
   /** InDataExchange with a MIFARE target: the firmware interprets the command, and knows only a few. */
-  exchangeMifare(command: Uint8Array): Outcome {
+  exchangeMifare(command: Uint8Array): ExchangeResult {
     const [code = 0] = command;
     const head = command.subarray(0, 2);
     if (code === WRITE) return this.#expectAcks(command);
     if (code === COMP_WRITE) return this.#expectAcks(head, command.subarray(2));
     if (code === READ) {
       const answers = this.#transceive(withCrc(command));
-      return answers[0]?.lastBits ? outcome(STATUS.wrongFormat) : this.#receive(answers);
+      return answers[0]?.lastBits ? withStatus(STATUS.wrongFormat) : this.#receive(answers);
     }
-    if (!MIFARE_AUTH.includes(code)) return outcome(STATUS.notAcceptable);
+    if (!MIFARE_AUTH.includes(code)) return withStatus(STATUS.notAcceptable);
     this.#transceive(withCrc([code, command[1] ?? 0]));
-    return outcome(STATUS.mifareAuthFailed);
+    return withStatus(STATUS.mifareAuthFailed);
   }
 
   #register(address: number): number {
@@ -108,21 +109,21 @@ export class Pn532Radio extends Initiator {
     return [];
   }
 
-  #receive([answer, ...others]: Frame[]): Outcome {
-    if (!answer) return outcome(STATUS.timeout);
-    if (others.length > 0) return outcome(STATUS.collision);
+  #receive([answer, ...others]: Frame[]): ExchangeResult {
+    if (!answer) return withStatus(STATUS.timeout);
+    if (others.length > 0) return withStatus(STATUS.collision);
     this.#registers.set(CONTROL, (this.#register(CONTROL) & ~LAST_BITS) | (answer.lastBits ?? 0));
     const data = this.#register(RX_MODE) & CRC_ENABLED ? checkCrc(answer) : answer.bytes;
-    if (!data) return outcome(STATUS.crcError);
-    return data.length > MAX_ANSWER ? outcome(STATUS.overflow) : outcome(STATUS.ok, data);
+    if (!data) return withStatus(STATUS.crcError);
+    return data.length > MAX_ANSWER ? withStatus(STATUS.overflow) : withStatus(STATUS.ok, data);
   }
 
-  #expectAcks(...parts: Uint8Array[]): Outcome {
+  #expectAcks(...parts: Uint8Array[]): ExchangeResult {
     for (const part of parts) {
       const [answer] = this.#transceive(withCrc(part));
-      if (!answer) return outcome(STATUS.timeout);
-      if (nibbleOf(answer) !== ACK) return outcome(STATUS.wrongFormat);
+      if (!answer) return withStatus(STATUS.timeout);
+      if (nibbleOf(answer) !== ACK) return withStatus(STATUS.wrongFormat);
     }
-    return outcome(STATUS.ok);
+    return withStatus(STATUS.ok);
   }
 }

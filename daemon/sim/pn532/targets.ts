@@ -2,7 +2,7 @@ import { concatBytes } from '../../base/bytes.js';
 import { cascade, REQA, SAK_ISO_DEP, WUPA } from '../radio/frame.js';
 import type { Target } from '../radio/initiator.js';
 import { SimIsoDepLink } from '../radio/iso-dep.js';
-import { outcome, STATUS, type Outcome, type Pn532Radio } from './radio.js';
+import { withStatus, STATUS, type ExchangeResult, type Pn532Radio } from './radio.js';
 
 export interface Listed extends Target {
   /** Set if it has answered RATS. */
@@ -69,13 +69,13 @@ export class Targets {
   }
 
   /** InDataExchange, which selects the target first if it must. */
-  exchange(number: number, command: Uint8Array): Outcome {
+  exchange(number: number, command: Uint8Array): ExchangeResult {
     const status = this.select(number);
-    if (status !== STATUS.ok) return outcome(status);
+    if (status !== STATUS.ok) return withStatus(status);
     const isoDep = this.#selected?.isoDep;
     if (!isoDep) return this.radio.exchangeMifare(command);
     const answer = isoDep.exchange(command);
-    return answer ? outcome(STATUS.ok, answer) : outcome(STATUS.timeout);
+    return answer ? withStatus(STATUS.ok, answer) : withStatus(STATUS.timeout);
   }
 
   #activate(request: number, wanted: Uint8Array[]): Listed | undefined {

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { messageOf } from '../../../base/errors.js';
-import type { Outcome, Request } from '../messages.js';
+import type { CardReply, Request } from '../messages.js';
 import type { Slot } from './library.js';
 
 const MAX_RESPONSE = 258;
@@ -15,7 +15,7 @@ export class CardConnection {
   }
 
   /** Never rejects. */
-  async serve(request: Request): Promise<Outcome> {
+  async serve(request: Request): Promise<CardReply> {
     const slot = this.#slot;
     let error = 'an empty response';
     try {
