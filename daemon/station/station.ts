@@ -183,7 +183,7 @@ export class Station
     this.#dispatcher.noteFirstLook();
 
     while (!signal.aborted) {
-      this.#interruptPause = new AbortController();
+      if (this.#interruptPause.signal.aborted) this.#interruptPause = new AbortController();
       if (presence.taps.length === 0) {
         const card = await reader.waitForCard(signal);
         if (card) await presence.admit(card);

@@ -1,4 +1,6 @@
 // What an arrival and the ops read from a tag: its message, its signature and its counter.
+import { nextTick } from 'node:process';
+import { promisify } from 'node:util';
 import type { NdefRecord } from '../api/records.js';
 import type { Originality } from '../api/tag.js';
 import { hasCode, NtagError } from '../base/errors.js';
@@ -32,11 +34,12 @@ export async function readArrival(
     await session.auth.finish();
   }
   const signature = await readSignature(session);
-  try {
-    findings.counter = await readCounter(session);
-  } finally {
-    findings.originality = judgeSignature(session, signature, trustedKeys);
-  }
+  const counter = readCounter(session);
+  // The check takes about as long as an exchange, so it runs once the counter's command is on the wire.
+  const originality = promisify(nextTick)().then(() => judgeSignature(session, signature, trustedKeys));
+  await Promise.allSettled([counter, originality]);
+  findings.originality = await originality;
+  findings.counter = await counter;
 }
 
 export async function readRecords(session: TagSession, raw = false): Promise<NdefRecord[]> {
