@@ -12,9 +12,9 @@ const FORMAT = 1;
 /** The mean size that a page may grow to, well under the 128 KiB that AWS IoT takes. */
 const PAGE_BYTES = 48 * 1024;
 const MAX_PAGES = 16_384;
-/** Between pages, so that a burst of changes holds up no tap. */
+/** Between pages, so that a long list holds up no tap. */
 const PAGE_PAUSE_MS = 5;
-/** Changes that come this close together go out together. */
+/** Changes that come this close together go out together. While they keep coming, pages are this far apart too. */
 const GATHER_MS = 50;
 
 /** When a page was published, by the list's revision and by its bridge's clock. */
@@ -52,6 +52,7 @@ export class ListPublisher {
   #edition = '';
   #pages: Set<string>[] = [];
   readonly #stale = new Set<number>();
+  #lastChange = -Infinity;
   #working: Promise<void> | undefined;
 
   constructor(
@@ -63,6 +64,7 @@ export class ListPublisher {
       const page = pageOf(uid, this.#pages.length);
       this.#pages[page]?.[event === 'set' ? 'add' : 'delete'](uid);
       this.#stale.add(page);
+      this.#lastChange = context.clock.elapsed();
       this.#working ??= this.#publishStale(GATHER_MS);
     });
   }
@@ -102,7 +104,8 @@ export class ListPublisher {
   }
 
   async #publishStale(afterMs: number): Promise<void> {
-    await pause(this.context.clock, afterMs);
+    const { clock } = this.context;
+    await pause(clock, afterMs);
     // A set's iterator also visits what is added meanwhile.
     for (const page of this.#stale) {
       if (!this.#session?.open) break;
@@ -117,13 +120,13 @@ export class ListPublisher {
         edition: this.#edition,
         pages,
         revision,
-        time: this.context.clock.now(),
+        time: clock.now(),
         tags,
       });
       const isOvergrown = payload.length > 2 * this.#pageBytes && Object.keys(tags).length > 1;
       if (isOvergrown && pages < MAX_PAGES) this.#divide(pages * 2);
       else await this.#session.publish(this.#topic(page), payload, { retain: true });
-      await pause(this.context.clock, PAGE_PAUSE_MS);
+      await pause(clock, clock.elapsed() - this.#lastChange < GATHER_MS ? GATHER_MS : PAGE_PAUSE_MS);
     }
     this.#working = undefined;
   }
