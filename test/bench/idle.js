@@ -8,8 +8,8 @@ import { startSite } from './support/site.js';
 import { loadBetween, usageOf } from './support/usage.js';
 
 /** A resting tag is polled at its slow rate after 10 s. */
-const SETTLE_MS = 12_000;
-const SECONDS = 30;
+const SETTLE_MS = 15_000;
+const SECONDS = 60;
 
 const CASES = {
   'empty field': {},

@@ -9,7 +9,7 @@ import { timeTap } from './support/taps.js';
 import { usageOf } from './support/usage.js';
 
 const [FEW, HALF, MANY] = [10, 50_000, 100_000];
-const [STARTS, TAPS, SETS] = [3, 30, 300];
+const [STARTS, TAPS, SETS] = [9, 30, 300];
 /** The second half of the list would take three times as long as the first, if loading were quadratic. */
 const LINEAR = 1.5;
 
