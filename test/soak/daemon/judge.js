@@ -14,6 +14,8 @@ const ANSWERED_ANEW = excuse('only its result: it had failed, and was answered a
 
 /** An event waits 250 ms for the broker before it is saved; the rest is for the disk. */
 const UNSAVED = 500;
+/** A tag may hear a frame this long after the daemon that sent it was killed. */
+const ON_THE_LINE = 10;
 /** A command that is sent this shortly before an outage may still be on its way. */
 const IN_FLIGHT = 250;
 const INTERRUPTIONS = ['TAG_LOST', 'READER_OFFLINE'];
@@ -48,7 +50,7 @@ function judgeTap(tally, tap, outages, timeToSave) {
   const daemonWasDown = during(outages, tap.from, tap.to).some(({ endsDaemon }) => endsDaemon);
 
   if (arrivals.length === 0) {
-    const unsaved = killedWithin(outages, tap.firstAt, (tap.readAt ?? tap.to) + timeToSave);
+    const unsaved = killedWithin(outages, tap.firstAt - ON_THE_LINE, (tap.readAt ?? tap.to) + timeToSave);
     const unseen = tap.firstAt === undefined && daemonWasDown;
     tally.fault('taps lost', story, (unseen && NOT_RUNNING) || (unsaved && UNSAVED_ARRIVAL));
   } else if (events.at(-1).event !== 'left') {

@@ -86,7 +86,7 @@ export class Scene {
     const { visitors } = this;
     const plans = visitors.map(({ owner }) => owner?.plan() ?? []);
     const anyTagWillDo = visitors.length === 1 || visitors.every(({ owner }) => owner?.isPlain);
-    for (const judge of this.judges) judge.begin(plans.flat());
+    visitors.forEach(({ judge }, index) => judge?.begin(plans.flat(), plans[index]));
     const pickDwell = () => random.between(20, random.pick([150, 500, 800, 1200]));
 
     let [start, end] = [100, 0];

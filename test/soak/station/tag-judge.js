@@ -9,6 +9,8 @@ export const recordsOf = ({ records, steps }) => records ?? steps?.[0].records;
 export class TagJudge {
   /** The commands of the present scene. */
   commands = [];
+  /** Those of them that its own owner sent. */
+  #ownCommands = [];
   /** Page writes since the last result. */
   writes = [];
   #heard = new Set();
@@ -32,8 +34,9 @@ export class TagJudge {
     };
   }
 
-  begin(commands) {
+  begin(commands, ownCommands) {
     this.commands = commands;
+    this.#ownCommands = ownCommands;
     this.#heard.clear();
     this.#wasTornHarshly = false;
     this.#message = this.tag.message({ mirrored: false });
@@ -90,7 +93,7 @@ export class TagJudge {
   #attemptsFor(password) {
     // Its answer may be lost, and it was right before.
     if (password === AUTO_KEY.password) return this.#accepted.has(password) ? 2 : 1;
-    const command = this.commands.find(
+    const command = this.#ownCommands.find(
       (each) => [GUESS, STALE].includes(each.id) && each.password === password,
     );
     if (!command) return 0;
@@ -128,7 +131,7 @@ export class TagJudge {
 
   #fault(counter, what, excuse) {
     const { chip, quirks, commands, writes } = this.tag;
-    const story = { what, chip, ...quirks, command: this.commands[0], heard: commands.slice(-8) };
+    const story = { what, chip, ...quirks, command: this.#ownCommands[0], heard: commands.slice(-8) };
     this.tally.fault(counter, { ...story, writes: writes.slice(-5) }, excuse);
   }
 }
