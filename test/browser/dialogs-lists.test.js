@@ -175,6 +175,8 @@ describe('the dialogs', function () {
     await session.open();
     const { page } = session;
     const shown = (type) => page.locator(`.red-ui-palette-node[data-palette-type="${type}"]`).isVisible();
+    // A category that is still sliding shut ends up hidden, even if the next search has opened it.
+    await page.evaluate('jQuery.fx.off = true');
     for (const word of ['nfc', 'inject', 'RFID', 'inject', 'pn532']) {
       await page.locator('#red-ui-palette-search input').fill('');
       await page.locator('#red-ui-palette-search input').pressSequentially(word);
