@@ -127,7 +127,7 @@ describe('a command that comes again', () => {
       for (const { error } of erases()) assert.match(error.message, /retained command is not run/);
       assert.deepEqual(await read(mqtt), records);
       await remote.first(`${READER}/event`, ({ uid }) => uid === OTHER);
-      assert.equal(remote.on(`${READER}/scan`).length, 1);
+      assert.deepEqual([mqtt.on(`${READER}/scan`).length, remote.on(`${READER}/scan`).length], [2, 1]);
 
       await mqtt.publish(`${READER}/command`, '', { retain: true });
       await mqtt.publish(`${READER}/command`, { op: 'erase' });
