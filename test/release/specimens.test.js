@@ -118,10 +118,15 @@ describe('what 0.1.0 stored', function () {
     const { child, output, exited } = launch(args, { cwd: files.path('ledger'), env });
     await own({ stop: () => (child.kill('SIGKILL'), exited) });
     const tap = async (number) => {
-      const mentions = () => (output.stdout + output.stderr).split(`04B0000000000${number}`).length;
-      const earlier = mentions();
-      const tag = device.put(new SimTag({ chip: 'NTAG213', uid: `04B0000000000${number}` }));
-      await until(() => mentions() > earlier, `a word on tag ${number}`, PATIENCE_MS);
+      const uid = `04B0000000000${number}`;
+      // The prompts name the unfinished tags too, and arrive on the other stream at their own time.
+      const verdict = new RegExp(`^(Row \\d is (unfinished )?on )?${uid}`, 'm');
+      const tag = device.put(new SimTag({ chip: 'NTAG213', uid }));
+      await until(
+        () => verdict.test(output.stdout) || verdict.test(output.stderr),
+        `a word on ${uid}`,
+        PATIENCE_MS,
+      );
       return tag;
     };
     const contentOf = (tag) => Buffer.from(tag.peek(4, 36), 'hex').toString('latin1');
