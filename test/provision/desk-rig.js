@@ -1,6 +1,6 @@
 // A station, its driver and a simulated PN532 in memory, on virtual time, with a ledger on the real disk.
 import { join } from 'node:path';
-import { DeviceSession } from '#daemon/cli/client/device-session.js';
+import { DeviceTarget } from '#daemon/cli/client/device-target.js';
 import { prepareBatch } from '#daemon/provision/batch.js';
 import { Ledger } from '#daemon/provision/ledger.js';
 import { makeRecipe } from '#daemon/provision/recipe.js';
@@ -19,8 +19,8 @@ export async function startDesk(rows, choices = {}, { allow = ['irreversible'] }
   // The driver is loaded on demand, which virtual time would not wait for.
   await import('#daemon/type4/attached-tag.js');
   const { clock, field, pn532, station } = await Rig.start({ keys, allow });
-  const session = new DeviceSession(station, new AbortController().signal);
-  const reader = await clock.run(session.reader());
+  const target = new DeviceTarget(station, new AbortController().signal);
+  const reader = await clock.run(target.reader());
   const folder = scratchFolder();
   const batch = prepareBatch(`text\n${rows.join('\n')}`, makeRecipe(choices));
   const runs = [];
@@ -79,7 +79,7 @@ export async function startDesk(rows, choices = {}, { allow = ['irreversible'] }
     },
     async stop() {
       for (const run of runs) await run.end();
-      await clock.run(session.close());
+      await clock.run(target.close());
       folder.stop();
     },
   };

@@ -14,7 +14,7 @@ import { readJsonText, recordsFrom } from './input.js';
 import type { MessageOptions, TagOptions, TargetOptions } from './options.js';
 import { note, print, printJson } from './output.js';
 import { defined, perform, request, throwIfFailed } from './request.js';
-import { withSession } from './session.js';
+import { withTarget } from './target.js';
 
 export interface ProtectOptions extends TagOptions {
   newKey?: string;
@@ -108,11 +108,11 @@ export async function lock(options: LockOptions): Promise<void> {
 }
 
 export function watch(options: TargetOptions & { count?: number }): Promise<void> {
-  return withSession(options, async (session, signal) => {
+  return withTarget(options, async (target, signal) => {
     const enough = new AbortController();
     const stop = AbortSignal.any([signal, enough.signal]);
     let remaining = options.count ?? Infinity;
-    await session.watch((event) => {
+    await target.watch((event) => {
       if (stop.aborted) return;
       if (options.json) printJson(event);
       else print(...describeEvent(event));

@@ -19,7 +19,7 @@ import { recordsFrom } from './input.js';
 import type { MessageOptions, TargetOptions } from './options.js';
 import { note, print, printable, printJson } from './output.js';
 import { ProgressBar } from './progress-bar.js';
-import { withSession } from './session.js';
+import { withTarget } from './target.js';
 
 export interface ProvisionOptions extends TargetOptions, MessageOptions, Omit<RecipeChoices, 'records'> {
   confirm?: boolean;
@@ -98,18 +98,18 @@ function run(ledger: Ledger, options: ProvisionOptions): Promise<void> {
     else (news.outcome === 'done' ? print : note)(describeReport(news));
     draw();
   };
-  return withSession(options, async (session, signal) => {
-    const reader = await session.reader();
+  return withTarget(options, async (target, signal) => {
+    const reader = await target.reader();
     const end = new AbortController();
     signal.addEventListener('abort', () => end.abort());
     if (signal.aborted) return;
     // Nobody else could put tags on a simulated device. What stopped one of them would stop the next too.
     const supplyAfter = (news?: Report) => {
-      if (!session.supplyTag) return;
+      if (!target.supplyTag) return;
       if (!progress.next() || (news && news.outcome !== 'done')) end.abort();
-      else session.supplyTag(chipFor(progress.batch)).catch(() => end.abort());
+      else target.supplyTag(chipFor(progress.batch)).catch(() => end.abort());
     };
-    if (session.supplyTag)
+    if (target.supplyTag)
       note('These tags are simulated, and none is named. A run on a real reader starts their rows again.');
     draw();
     supplyAfter();
@@ -118,7 +118,7 @@ function run(ledger: Ledger, options: ProvisionOptions): Promise<void> {
       signal: end.signal,
       timeout: options.timeout,
       // A rehearsal must not put made-up tags in anyone's list.
-      sendToList: async (command) => (session.supplyTag ? {} : session.sendToList(command)),
+      sendToList: async (command) => (target.supplyTag ? {} : target.sendToList(command)),
       report(news) {
         report(news);
         supplyAfter(news);

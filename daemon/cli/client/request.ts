@@ -7,7 +7,7 @@ import { validateCommand } from '../../api/validate.js';
 import { describePlan } from './describe.js';
 import type { TagOptions } from './options.js';
 import { note, print, printJson, throwIfFailed } from './output.js';
-import { withSession } from './session.js';
+import { withTarget } from './target.js';
 
 const HINT_DELAY_MS = 1500;
 
@@ -27,10 +27,10 @@ export async function request(draft: Draft, options: TagOptions): Promise<Result
     const fields = { id: name.id, ...draft, ...fieldsFrom(options, draft, kind === 'reader') };
     if (kind === 'tags') {
       const command = validateCommand(kind, fields);
-      return await withSession(options, (session, signal) => session.sendToList(command, { signal }));
+      return await withTarget(options, (target, signal) => target.sendToList(command, { signal }));
     }
     const command = validateCommand(kind, fields);
-    return await withSession(options, (session, signal) => session.send(kind, command, { signal }));
+    return await withTarget(options, (target, signal) => target.send(kind, command, { signal }));
   } catch (error) {
     return failure(name, error);
   } finally {

@@ -9,7 +9,7 @@ import { count } from './describe.js';
 import type { TargetOptions } from './options.js';
 import { note, print, printable, printJson } from './output.js';
 import { defined, throwIfFailed, type Draft } from './request.js';
-import { withSession, type Session } from './session.js';
+import { withTarget, type Target } from './target.js';
 
 const TAP_TIMEOUT_MS = 60_000;
 /** Entries for each result, few enough for a broker's packet limit unless their values are large. */
@@ -46,16 +46,16 @@ type Ask = <Op extends TagsCommand['op']>(draft: Draft & { op: Op }) => Promise<
 
 function withList<Value>(
   options: TargetOptions,
-  use: (ask: Ask, session: Session, signal: AbortSignal) => Promise<Value>,
+  use: (ask: Ask, target: Target, signal: AbortSignal) => Promise<Value>,
 ): Promise<Value> {
-  return withSession(options, (session, signal) => {
+  return withTarget(options, (target, signal) => {
     const ask = async (draft: Draft) => {
-      const result = await session.sendToList(validateCommand('tags', defined(draft)), { signal });
+      const result = await target.sendToList(validateCommand('tags', defined(draft)), { signal });
       if (!result.ok) throw printable(result.error);
       note(...(result.warnings ?? []));
       return result.data;
     };
-    return use(ask as Ask, session, signal);
+    return use(ask as Ask, target, signal);
   });
 }
 
@@ -89,10 +89,10 @@ export async function set(options: SetOptions): Promise<void> {
   // A mistake should show before anyone is asked to tap.
   validateCommand('tags', { op: 'set', uid: options.uid ?? '00000000', ...fields });
 
-  const data = await withList(options, async (ask, session, signal) => {
+  const data = await withList(options, async (ask, target, signal) => {
     if (options.uid !== undefined) return ask({ op: 'set', uid: options.uid, ...fields });
     note('Tap the tag. Ctrl-C cancels.');
-    const tap = await session.send('reader', { op: 'identify', timeout, nextTap: true }, { signal });
+    const tap = await target.send('reader', { op: 'identify', timeout, nextTap: true }, { signal });
     throwIfFailed(tap);
     return ask({ op: 'set', uid: (tap.data as DataOf<'identify'>).uid, ...fields });
   });

@@ -2,15 +2,15 @@
 import type { Diagnosis } from '../../api/results.js';
 import { messageOf } from '../../base/errors.js';
 import type { Config, ReaderSettings } from '../../config/settings.js';
-import { DeviceSession } from '../client/device-session.js';
+import { DeviceTarget } from '../client/device-target.js';
 import { ok, problem, warning, type Verdict } from './finding.js';
 
-/** Such a session has no `autoKey`, so no password is sent. */
+/** Such a target has no `autoKey`, so no password is sent. */
 export async function checkTag(config: Config, reader: ReaderSettings, timeout: number): Promise<Verdict[]> {
-  let session: DeviceSession | undefined;
+  let target: DeviceTarget | undefined;
   try {
-    session = await DeviceSession.open({ ...config, readers: [reader] }, new AbortController().signal);
-    const { data, error } = await session.send('reader', { op: 'diagnose', timeout }, {});
+    target = await DeviceTarget.open({ ...config, readers: [reader] }, new AbortController().signal);
+    const { data, error } = await target.send('reader', { op: 'diagnose', timeout }, {});
     if (error) return [problem(withoutUids(error.message))];
     const { checks, workarounds = [] } = data as Diagnosis;
     return [
@@ -20,7 +20,7 @@ export async function checkTag(config: Config, reader: ReaderSettings, timeout: 
   } catch (error) {
     return [problem(messageOf(error))];
   } finally {
-    await session?.close();
+    await target?.close();
   }
 }
 

@@ -17,7 +17,7 @@ const DISCOVERY_MS = 2000;
 const DISCOVERY_STEP_MS = 25;
 
 /** The commands' way to a running daemon, through its broker. */
-export class DaemonSession {
+export class DaemonTarget {
   readonly #client: Client;
   readonly #bridge: string | undefined;
   #listBridge: string | undefined;

@@ -9,8 +9,8 @@ import { loadConfig } from '../../config/load.js';
 import { stopRequested } from '../../app/stop-request.js';
 import type { TargetOptions } from './options.js';
 
-/** The way to the devices: through a running daemon, or straight to one reader. */
-export interface Session {
+/** Where a command goes: to a running daemon, or straight to one reader. */
+export interface Target {
   reader(): Promise<ReaderHandle>;
   send(kind: DeviceKind, command: Command, options: SendOptions): Promise<Result>;
   /** Only a daemon has a list. */
@@ -26,17 +26,17 @@ export interface Session {
 }
 
 /** Runs `use`, whose signal aborts on Ctrl-C, and lets go of the broker or the device afterwards. */
-export async function withSession<Value>(
+export async function withTarget<Value>(
   options: TargetOptions,
-  use: (session: Session, signal: AbortSignal) => Promise<Value>,
+  use: (target: Target, signal: AbortSignal) => Promise<Value>,
 ): Promise<Value> {
   const stop = new AbortController();
   void stopRequested().then(() => stop.abort());
-  const session = await open(options, stop.signal);
-  return use(session, stop.signal).finally(() => session.close());
+  const target = await open(options, stop.signal);
+  return use(target, stop.signal).finally(() => target.close());
 }
 
-async function open(options: TargetOptions, signal: AbortSignal): Promise<Session> {
+async function open(options: TargetOptions, signal: AbortSignal): Promise<Target> {
   const { config, reader, allow, broker, bridge, baseTopic } = options;
   if (reader !== undefined && !isReaderName(options)) {
     if (broker ?? bridge) {
@@ -45,13 +45,13 @@ async function open(options: TargetOptions, signal: AbortSignal): Promise<Sessio
         "--reader with a device needs no daemon. Leave out --broker and --bridge, or give the reader's name.",
       );
     }
-    const { DeviceSession } = await import('./device-session.js');
+    const { DeviceTarget } = await import('./device-target.js');
     const settings = await loadConfig(
       { config, reader: [reader], allow, logLevel: options.logLevel ?? 'silent' },
       process.env,
       ['mqtt', 'listen', 'fieldDetectors', 'web'],
     );
-    return DeviceSession.open(settings, signal);
+    return DeviceTarget.open(settings, signal);
   }
   if (allow) {
     throw new NtagError(
@@ -59,9 +59,9 @@ async function open(options: TargetOptions, signal: AbortSignal): Promise<Sessio
       'A daemon decides what its readers allow. Give --allow to "ntag2mqtt run".',
     );
   }
-  const { DaemonSession } = await import('./daemon-session.js');
+  const { DaemonTarget } = await import('./daemon-target.js');
   const settings = await loadConfig({ config, broker, baseTopic }, process.env, ['keys', 'readers', 'web']);
-  return new DaemonSession(settings, options, signal);
+  return new DaemonTarget(settings, options, signal);
 }
 
 function isReaderName({ reader = '', broker, bridge }: TargetOptions): boolean {

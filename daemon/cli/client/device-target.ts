@@ -23,7 +23,7 @@ const needsDaemon = (what: string) =>
   new NtagError('BAD_REQUEST', `${what} needs a running daemon. Use --broker instead of --reader.`);
 
 /** Runs a reader's station in this process, with no broker. */
-export class DeviceSession {
+export class DeviceTarget {
   #started: Promise<void> | undefined;
 
   constructor(
@@ -32,7 +32,7 @@ export class DeviceSession {
     private readonly simulation?: Simulation,
   ) {}
 
-  static async open(config: Config, signal: AbortSignal): Promise<DeviceSession> {
+  static async open(config: Config, signal: AbortSignal): Promise<DeviceTarget> {
     const [reader] = config.readers;
     if (!reader) throw new NtagError('BAD_REQUEST', 'Name a device with --reader.');
     // No autoKey: a command names its own key.
@@ -46,7 +46,7 @@ export class DeviceSession {
     const attempts = await AttemptLedger.open(isSimulated(url) ? undefined : dataDir, log);
     const context = { bridge, keys, originalityKeys, attempts, clock: systemClock, log };
     const { station, simulation } = await createStation({ name, url, allow, readOnly, leaveAfter }, context);
-    return new DeviceSession(station, signal, simulation);
+    return new DeviceTarget(station, signal, simulation);
   }
 
   async reader(): Promise<ReaderHandle> {
