@@ -8,8 +8,6 @@ const [OLD, NEW, FACTORY] = ['11223344', '55667788', 'FFFFFFFF'];
 const WRITE = 'A2';
 const CFGLCK = 0x40;
 const TEARS = ['someOldBits', 'zeros', 'someNewBits', 'ones', 'random'];
-/** One of each layout. Only the NTAG213 is tried under every reading of when settings apply. */
-const CHIPS = ['NTAG210', 'NTAG213', 'NTAG216F'];
 
 const before = [url('https://old.example/abc')];
 const twin = [url('https://new.example/xyz')];
@@ -183,10 +181,9 @@ async function exhaust(chip, configApplies, { setUp = [], command: given, holds 
 describe('a tag that is pulled away', function () {
   this.timeout(120000);
   for (const [name, change] of Object.entries(CHANGES)) {
-    for (const chip of change.chips ?? CHIPS) {
+    for (const chip of change.chips ?? Object.keys(LAYOUTS)) {
       it(`survives ${name} on an ${chip}, and a second run finishes it`, async () => {
-        const timings = (chip === 'NTAG213' && change.timings) || ['atOnce'];
-        for (const configApplies of timings) await exhaust(chip, configApplies, change);
+        for (const configApplies of change.timings ?? ['atOnce']) await exhaust(chip, configApplies, change);
       });
     }
   }
